@@ -1,0 +1,136 @@
+"""R0 by symepi and by pyr0compute, side by side. Needs the ``benchmarks`` extra.
+
+Each measurement is a new process, so nothing is cached. The clock runs from the equations' text to R0, imports aside;
+symepi's includes its warnings, its check of the hypotheses and its time-limit process.
+"""
+
+import json
+import resource
+import statistics
+import subprocess
+import sys
+import time
+
+LIMIT = 60
+REPEATS = 3
+
+
+def stages(n):
+    infected = [f"I_{i}" for i in range(1, n + 1)]
+    force = "(" + " + ".join(f"beta_{i}*I_{i}" for i in range(1, n + 1)) + ")*S/N"
+    lines = [f"dS/dt = Lambda - {force} - mu*S", f"dI_1/dt = {force} - (nu_1 + d_1)*I_1"]
+    lines += [f"dI_{i}/dt = nu_{i - 1}*I_{i - 1} - (nu_{i} + d_{i})*I_{i}" for i in range(2, n + 1)]
+    return [*lines, "N = S + " + " + ".join(infected)], infected
+
+
+def patches(n):
+    lines, numbers = [], range(1, n + 1)
+    for i in numbers:
+        local = {
+            "S": f"L_{i} - beta_{i}*S_{i}*I_{i} - mu_{i}*S_{i}",
+            "E": f"beta_{i}*S_{i}*I_{i} - (mu_{i} + sigma_{i})*E_{i}",
+            "I": f"sigma_{i}*E_{i} - (mu_{i} + gamma_{i})*I_{i}",
+            "R": f"gamma_{i}*I_{i} - mu_{i}*R_{i}",
+        }
+        for x, terms in local.items():
+            travel = "".join(f" + m_{j}_{i}*{x}_{j} - m_{i}_{j}*{x}_{i}" for j in numbers if j != i)
+            lines.append(f"d{x}_{i}/dt = {terms}{travel}")
+    return lines, [f"{x}_{i}" for i in numbers for x in "EI"]
+
+
+def coinfection():
+    from symepi import examples
+    from symepi.model.typed import typed
+    from symepi.readers.modelfile import read_model_file
+
+    model = read_model_file(examples.paths()["coinfection"], "")
+    lines = [f"d{state}/dt = {typed(model.abbreviated(rate))}" for state, rate in model.reactions.items()]
+    lines += [f"{name} = {typed(meaning)}" for name, meaning in model.shorthand.items()]
+    return lines, ["N_es", "N_is", "N_se", "N_si", "E_t", "I_t", "E_m", "I_m"]
+
+
+def models():
+    seir = [
+        "dS/dt = Lambda - beta*S*I - mu*S",
+        "dE/dt = beta*S*I - (mu + sigma)*E",
+        "dI/dt = sigma*E - (mu + gamma)*I",
+        "dR/dt = gamma*I - mu*R",
+    ]
+    host_vector = [
+        "dS_h/dt = Lambda - a*b*S_h*I_v/N_h - mu*S_h + r*I_h",
+        "dI_h/dt = a*b*S_h*I_v/N_h - (mu + r)*I_h",
+        "dS_v/dt = A - a*c*S_v*I_h/N_h - g*S_v",
+        "dI_v/dt = a*c*S_v*I_h/N_h - g*I_v",
+        "N_h = S_h + I_h",
+    ]
+    small = {"SEIR": (seir, ["E", "I"]), "host-vector": (host_vector, ["I_h", "I_v"]), "co-infection": coinfection()}
+    return small | {"3 stages": stages(3), "6 stages": stages(6)}, {"24 stages": stages(24), "8 patches": patches(8)}
+
+
+def measure(tool, lines, infected):
+    if tool == "symepi":
+        from symepi.algebra.limit import stop_worker
+        from symepi.api import loads
+
+        start = time.perf_counter()
+        loads("equations: |\n" + "".join(f"  {line}\n" for line in lines)).r0(timeout=LIMIT)
+        seconds = time.perf_counter() - start
+        stop_worker()  # so that its memory is counted
+    else:
+        from pyr0compute import R0Model
+
+        start = time.perf_counter()
+        R0Model("\n".join(lines), infected=infected).R0  # noqa: B018
+        seconds = time.perf_counter() - start
+    peak = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def best(tool, model):
+    """The least time of a few runs, and its peak memory in MB; ``None`` past the limit."""
+    runs = []
+    for _ in range(REPEATS):
+        try:
+            request = json.dumps([tool, *model])
+            done = subprocess.run(
+                [sys.executable, __file__, "-"],
+                input=request,
+                capture_output=True,
+                text=True,
+                timeout=LIMIT,
+                check=True,
+            )
+        except subprocess.TimeoutExpired:
+            return None
+        runs.append(json.loads(done.stdout))
+    return min(runs)
+
+
+def cold(*arguments):
+    times = []
+    for _ in range(7):
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def main():
+    from pathlib import Path
+
+    small, large = models()
+    print("| model | symepi, s | MB | pyr0compute, s | ratio |\n| --- | --- | --- | --- | --- |")
+    ratios = []
+    for name, model in (small | large).items():
+        (ours, memory), theirs = best("symepi", model), best("pyr0compute", model)
+        peer = f"{theirs[0]:.2f} | {theirs[0] / ours:.1f}" if theirs else f"over {LIMIT} | over {LIMIT / ours:.0f}"
+        print(f"| {name} | {ours:.3f} | {memory:.0f} | {peer} |", flush=True)
+        ratios += [(theirs[0] if theirs else LIMIT) / ours] * (name in small)
+    print(f"\nGeometric mean of the first {len(ratios)} ratios: {statistics.geometric_mean(ratios):.1f}")
+    seir = Path(__file__).parents[1] / "tests" / "cases" / "seir.yaml"
+    ours, floor = cold("-m", "symepi", "r0", str(seir)), cold("-c", "import sympy")
+    print(f"A cold 'symepi r0' on SEIR: {ours:.2f} s, {ours / floor:.1f} times 'import sympy' ({floor:.2f} s)")
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure(*json.load(sys.stdin)))) if sys.argv[1:] else main()

@@ -1,0 +1,3 @@
+from symepi.cli import main
+
+main()

@@ -1,0 +1,199 @@
+"""The one prover. It gives a proof, a witness or neither, and lets nothing out that was not rechecked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Max, Min, Rational, S, Symbol
+
+from symepi.algebra.explain import explain, uses_solver
+from symepi.algebra.functions import calls_in, families, instantiated, scale_of
+from symepi.algebra.recheck.certificates import Rejected, check_certificate
+from symepi.algebra.recheck.values import holds_at, number_at
+from symepi.algebra.search import FULL, QUICK, Effort, certify
+from symepi.algebra.signs import OF_OP, evident_sign, within
+from symepi.algebra.statement import restate
+from symepi.model.domain import Domain
+from symepi.model.expressions import (
+    ARGUMENT,
+    Named,
+    Op,
+    Relation,
+    abbreviations_in,
+    concretise,
+    is_defined,
+    sides_of,
+    size,
+    substitute,
+    symbols_in,
+)
+from symepi.model.prose import Prose, say
+
+if TYPE_CHECKING:
+    from symepi.algebra.witness import Score
+
+_UNFOLDED_SIZE = 20_000
+FALSE = Relation(S.Zero, ">")
+
+
+@dataclass(frozen=True)
+class Proof:
+    method: str
+    steps: tuple[Prose, ...] = ()
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Admissible values, and formulas for any unspecified functions."""
+
+    values: Mapping[Symbol, Expr] = field(default_factory=dict)
+    functions: Mapping[str, Expr] = field(default_factory=dict)
+
+    def apply(self, expr: Expr) -> Expr:
+        return substitute(concretise(expr, self.functions), self.values)
+
+    def number(self, expr: Expr, digits: int = 15) -> Expr | None:
+        return number_at(concretise(expr, self.functions), self.values, digits)
+
+    def meets(self, relation: Relation) -> bool | None:
+        return holds_at(relation.map(lambda side: concretise(side, self.functions)), self.values)
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """``searched``: a thorough search for a counterexample found none."""
+
+    reason: Prose
+    searched: bool = False
+
+
+def prove(goal: Relation, domain: Domain, effort: Effort = FULL) -> Proof | None:
+    """A proof that ``goal`` holds wherever on ``domain`` it is defined. It may be vacuous: see ``is_inhabited``."""
+    exprs = sides_of([goal, *domain.conditions, *domain.laws])
+    signs = tuple((s, domain.signs[s]) for s in symbols_in(*exprs) if s in domain.signs)
+    return _prove(goal, signs, domain.conditions, domain.laws, effort) if all(map(is_defined, exprs)) else None
+
+
+@lru_cache(maxsize=4096)
+def _prove(
+    goal: Relation,
+    signs: tuple[tuple[Symbol, Op], ...],
+    conditions: tuple[Relation, ...],
+    laws: tuple[Relation, ...],
+    effort: Effort,
+) -> Proof | None:
+    if not symbols_in(*goal.sides) and holds_at(goal, {}):
+        return Proof("exact or interval arithmetic")
+    domain = Domain(dict(signs), tuple(part for c in conditions for part in _conjuncts(c)), laws)
+    if laws:
+        domain = instantiated(domain, goal.sides, lambda law, generic: bool(prove(law, generic, QUICK)))
+    exprs = sides_of([goal, *domain.conditions])
+    attempts = [(False, QUICK)] * any(named.positive for named in abbreviations_in(*exprs))
+    attempts += [(True, effort)] * (not attempts or sum(map(size, exprs)) < _UNFOLDED_SIZE)
+    for unfolded, allowed in attempts:
+        try:
+            problem = restate(goal, domain, unfolded)
+            certificate = certify(problem, allowed)
+            if certificate:
+                check_certificate(certificate, problem.goal, problem.facts)
+        except (ZeroDivisionError, Rejected):
+            continue
+        if certificate:
+            method = "normal form" if certificate.numerator.poly.is_zero() else "certificate"
+            steps = explain(certificate, problem, {symbol.name for symbol in symbols_in(*exprs)})
+            return Proof("Z3" if uses_solver(certificate) else method, steps)
+    return None
+
+
+def _conjuncts(relation: Relation) -> list[Relation]:
+    """``max(a, b) < c`` says that both are."""
+    left, right = (side.meaning if isinstance(side, Named) else side for side in relation.sides)
+    if relation.op in (">", ">=") and isinstance(right, Max):
+        return [part for arg in right.args for part in _conjuncts(replace(relation, right=arg))]
+    if relation.op in (">", ">=") and isinstance(left, Min):
+        return [part for arg in left.args for part in _conjuncts(replace(relation, left=arg))]
+    return [relation]
+
+
+def holds(goal: Relation, domain: Domain, effort: Effort = QUICK) -> bool:
+    """Whether ``goal`` is evident or can be proved: for the side conditions of a derivation."""
+    return within(evident_sign(goal.gap, domain.signs), OF_OP[goal.op]) or bool(prove(goal, domain, effort))
+
+
+def witnesses(
+    domain: Domain,
+    defined: Sequence[Expr] = (),
+    thorough: bool = False,
+    score: Callable[[Callable[[Expr], Expr]], Score] | None = None,
+) -> Iterator[Witness]:
+    """Points of ``domain`` where ``defined`` have values. ``score``, given a way to make formulas concrete, steers."""
+    from symepi.algebra.witness import find_points
+
+    names = sorted({call.name for call in calls_in([*sides_of(domain.conditions), *defined])})
+    names = sorted({*names, *(call.name for call in calls_in(sides_of(domain.laws)))}) if names else names
+    samples = [law.at({ARGUMENT: u}) for law in domain.laws * bool(names) for u in (Rational(1, 9), S(9))]
+    for functions in families(names) if names else [{}]:
+
+        def concrete(expr: Expr) -> Expr:
+            return concretise(expr, functions)  # noqa: B023
+
+        inside = (
+            Domain(domain.signs, (*domain.conditions, *samples)).map(concrete).with_signs(map(scale_of, names), ">")
+        )
+        if any(_is_plainly_false(c, inside) for c in inside.conditions):
+            continue
+        exprs = [*map(concrete, defined), *map(scale_of, names)]
+        for point in islice(find_points(inside, exprs, thorough, score and score(concrete)), 8):
+            scales = {scale_of(name): point.pop(scale_of(name)) for name in names}
+            witness = Witness(point, {name: formula.xreplace(scales) for name, formula in functions.items()})
+            if not names or all(holds(law.map(witness.apply), Domain({ARGUMENT: ">"})) for law in domain.laws):
+                yield witness
+
+
+def _is_plainly_false(relation: Relation, domain: Domain) -> bool:
+    return not is_defined(relation.gap) or not evident_sign(relation.gap, domain.signs) & OF_OP[relation.op]
+
+
+def find_witness(domain: Domain, defined: Sequence[Expr] = (), thorough: bool = False) -> Witness | None:
+    return next(witnesses(domain, defined, thorough), None)
+
+
+def settle(goal: Relation, domain: Domain) -> Proof | Witness | Unknown:
+    """Cheap methods first. A proof may be vacuous."""
+    against = domain.given(goal.negated())
+    if goal.op == "=" and size(goal.gap) > 200 and (witness := find_witness(against)):
+        return witness
+    return (
+        prove(goal, domain, QUICK)
+        or find_witness(against)
+        or prove(goal, domain, replace(FULL, solver_calls=0))
+        or find_witness(against, thorough=True)
+        or prove(goal, domain, FULL)
+        or Unknown(say("No proof was found, by factoring, slack variables, squares, means or Z3."), searched=True)
+    )
+
+
+def why_empty(domain: Domain, defined: Sequence[Expr] = ()) -> Unknown | None:
+    """``None`` once a point of ``domain`` has been found and checked."""
+    symbols = symbols_in(*defined)
+    plain = not domain.conditions and not calls_in(defined)
+    if plain and all(number_at(expr, dict.fromkeys(symbols, S.One)) is not None for expr in defined):
+        return None
+    if find_witness(domain, defined):
+        return None
+    if not prove(FALSE, domain, QUICK):
+        if find_witness(domain, defined, thorough=True):
+            return None
+        if not prove(FALSE, domain):
+            return Unknown(say("No values were found that meet the conditions, so the claim may be about nothing."))
+    return Unknown(say("No values meet the conditions, so the claim is about nothing."))
+
+
+def decide(goal: Relation, domain: Domain) -> Proof | Witness | Unknown:
+    """Decide whether ``goal`` holds everywhere on ``domain``. Nothing is proved of an empty one."""
+    outcome = settle(goal, domain)
+    return outcome if isinstance(outcome, Witness) else why_empty(domain, goal.sides) or outcome

@@ -1,0 +1,80 @@
+"""Floating-point values at many points at once. They steer searches and decide nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from sympy import Expr, Max, Min, S, Symbol
+
+from symepi.algebra.recheck.values import number_at
+from symepi.model.expressions import Named, PerronRoot, RealRoot
+
+Array = Any
+_FUNCTIONS = ("exp", "log", "sin", "cos", "tanh")
+
+
+class Evaluator:
+    """Each value comes with the size that it would have without cancellation: the scale of its rounding error.
+
+    ``derived`` gives formulas for symbols that ``points`` leaves out.
+    """
+
+    def __init__(self, points: Mapping[Symbol, Array], derived: Mapping[Symbol, Expr] | None = None) -> None:
+        self.count = max((len(column) for column in points.values()), default=1)
+        self.derived = derived or {}
+        self.found: dict[Expr, tuple[Array, Array]] = {s: (column, np.abs(column)) for s, column in points.items()}
+
+    def value(self, expr: Expr) -> Array:
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(self._pair(expr)[0], self.count)
+
+    def margin(self, expr: Expr) -> Array:
+        """The value as a share of its scale, from -1 to 1; NaN where it is undefined."""
+        with np.errstate(all="ignore"):
+            value, scale = self._pair(expr)
+            return np.broadcast_to(np.where(np.isfinite(value), value / (scale + 1e-300), np.nan), self.count)
+
+    def matrices(self, rows: Iterable[Iterable[Expr]]) -> Array:
+        return np.moveaxis(np.array([[self.value(entry) for entry in row] for row in rows]), -1, 0)
+
+    def _pair(self, node: Expr) -> tuple[Array, Array]:
+        if node not in self.found:
+            self.found[node] = self._compute(node)
+        return self.found[node]
+
+    def _compute(self, node: Expr) -> tuple[Array, Array]:
+        if isinstance(node, Named) or node in self.derived:
+            return self._pair(node.meaning if isinstance(node, Named) else self.derived[node])
+        if isinstance(node, PerronRoot):
+            value = self._spectral_radius(node)
+        elif node.is_Rational or isinstance(node, RealRoot) or node in (S.Pi, S.Exp1):
+            value = np.float64(node if node.is_Rational else number_at(node, {}))
+        elif not node.args:
+            value = np.float64("nan")
+        else:
+            values, scales = zip(*map(self._pair, node.args), strict=True)
+            if node.is_Add or node.is_Mul:
+                combine = np.add if node.is_Add else np.multiply
+                return reduce(combine, values), reduce(combine, scales)
+            if node.is_Pow:
+                value = values[0] ** values[1]
+                return value, scales[0] ** values[1] if node.exp.is_Integer and node.exp > 0 else np.abs(value)
+            if isinstance(node, (Max, Min)):
+                value = reduce(np.maximum if isinstance(node, Max) else np.minimum, values)
+            elif type(node).__name__ in _FUNCTIONS:
+                value = getattr(np, type(node).__name__)(values[0])
+            else:
+                value = np.float64("nan")
+        return value, np.abs(value)
+
+    def _spectral_radius(self, node: PerronRoot) -> Array:
+        F, V = (self.matrices(matrix.tolist()) for matrix in node.args)
+        good = np.isfinite(F + V).all(axis=(1, 2))
+        good[good] = np.linalg.slogdet(V[good])[0] != 0
+        K = np.linalg.solve(V[good], F[good])
+        radius = np.full(self.count, np.nan)
+        radius[good] = np.abs(np.linalg.eigvals(np.nan_to_num(K, posinf=0, neginf=0))).max(axis=1)
+        return radius

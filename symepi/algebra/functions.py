@@ -1,0 +1,103 @@
+"""Unspecified functions: what their assumptions imply, and concrete ones to try in their place.
+
+The functions are taken to be twice continuously differentiable on the non-negative numbers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations, islice, product
+
+from sympy import Expr, S, Symbol
+
+from symepi.algebra import signs as sg
+from symepi.model.domain import Domain
+from symepi.model.expressions import ARGUMENT, Relation, Unspecified, nodes, sides_of
+
+_u = ARGUMENT
+_SHAPES = (_u, _u / (1 + _u), S.One, 1 / (1 + _u), _u**2, _u / (1 + _u**2), _u + _u**2, _u**2 / (1 + _u**2), 1 + _u)
+_MORE_SHAPES = (_u * (2 + _u) / (1 + _u), (1 + 2 * _u) / (1 + _u), (2 + _u) / (1 + _u))
+
+
+def calls_in(exprs: Iterable[Expr]) -> list[Unspecified]:
+    return [node for node in nodes(*exprs) if isinstance(node, Unspecified)]
+
+
+def families(names: list[str]) -> Iterator[dict[str, Expr]]:
+    """Formulas for the functions, each with a free positive factor."""
+    shapes = (*_SHAPES, *_MORE_SHAPES)
+    alike = [(shape,) * len(names) for shape in shapes]
+    for choice in (*alike, *islice((c for c in product(shapes[:4], repeat=len(names)) if c not in alike), 24)):
+        yield {name: scale_of(name) * shape for name, shape in zip(names, choice, strict=True)}
+
+
+def scale_of(name: str) -> Symbol:
+    return Symbol(f"_scale_{name}")
+
+
+def instantiated(domain: Domain, exprs: Iterable[Expr], follows: Callable[[Relation, Domain], bool]) -> Domain:
+    """``domain`` with its laws, and their consequences, stated at the arguments that occur."""
+    calls = calls_in([*exprs, *sides_of(domain.conditions)])
+    about_functions = tuple(
+        c
+        for c in domain.conditions
+        if calls_in(c.sides) and not any(call.argument.free_symbols for call in calls_in(c.sides))
+    )
+    generic = Domain({**domain.signs, _u: ">"}, (*about_functions, *domain.laws))
+    laws, facts = list(domain.laws), []
+    for name in dict.fromkeys(call.name for call in calls):
+        points = [
+            a
+            for a in dict.fromkeys(c.argument for c in calls if c.name == name)
+            if a != 0 and _is_nonnegative(a, domain)
+        ]
+        more, at_zero, pairs = _consequences(name, lambda relation: follows(relation, generic))
+        laws += more
+        facts += [*at_zero, *(pair(a, b) for pair in pairs for a, b in combinations(points, 2))]
+    for law in laws:
+        names = {call.name for call in calls_in(law.sides)}
+        polynomial = not any(
+            (n.is_Pow and not (n.exp.is_Integer and n.exp > 0)) or n.is_Function for n in nodes(*law.sides)
+        )
+        for point in dict.fromkeys(call.argument for call in calls if call.name in names):
+            at = law.at({_u: point})
+            if sg.evident_sign(point, domain.signs) == sg.POSITIVE:
+                facts.append(at)
+            elif polynomial and law.op != "!=" and _is_nonnegative(point, domain):  # by continuity
+                facts.append(Relation(at.left, ">=" if at.op == ">" else at.op, at.right))
+    return Domain(domain.signs, domain.conditions).given(*(fact for fact in facts if fact.gap != 0))
+
+
+def _is_nonnegative(expr: Expr, domain: Domain) -> bool:
+    return sg.within(sg.evident_sign(expr, domain.signs), sg.NONNEGATIVE)
+
+
+def _consequences(
+    name: str, holds: Callable[[Relation], bool]
+) -> tuple[list[Relation], list[Relation], list[Callable[[Expr, Expr], Relation]]]:
+    """Further laws, facts at zero, and relations between the values at two points, by the mean value theorem."""
+
+    def f(x: Expr, order: int = 0) -> Expr:
+        return Unspecified(name, order, x)
+
+    laws: list[Relation] = []
+    facts: list[Relation] = []
+    pairs: list[Callable[[Expr, Expr], Relation]] = []
+    vanishes = holds(Relation(f(S.Zero), "="))
+    for sign in (1, -1):
+        if holds(Relation(sign * f(_u, 1), ">=")):
+            laws += [Relation(sign * f(_u, 1), ">=")]
+            laws += [Relation(sign * f(_u), ">" if holds(Relation(sign * f(_u, 1), ">")) else ">=", sign * f(S.Zero))]
+            facts.append(Relation(sign * f(S.Zero, 1), ">="))
+            pairs.append(lambda a, b, sign=sign: Relation(sign * (f(a) - f(b)) * (a - b), ">="))  # type: ignore[misc]
+    concave = holds(Relation(-f(_u, 2), ">="))
+    if concave:
+        laws += [Relation(f(S.Zero, 1), ">=", f(_u, 1)), Relation(f(_u), ">=", f(S.Zero) + _u * f(_u, 1))]
+    if vanishes and (concave or holds(Relation(f(_u), ">=", _u * f(_u, 1)))):  # f(u)/u does not increase
+        laws.append(Relation(f(S.Zero, 1) * _u, ">=", f(_u)))
+        pairs.append(lambda a, b: Relation((a * f(b) - b * f(a)) * (a - b), ">="))
+        if holds(Relation(f(_u), ">")) or holds(Relation(f(_u, 1), ">")):
+            facts.append(Relation(f(S.Zero, 1), ">"))
+    elif vanishes and holds(Relation(f(_u), ">=")):
+        facts.append(Relation(f(S.Zero, 1), ">="))
+    return laws, facts, pairs

@@ -1,0 +1,166 @@
+"""A time limit that really stops the work: it runs in a second process, which is killed when the time is up.
+
+A thread cannot be stopped, and a signal reaches neither Windows, nor a notebook's threads, nor a call into FLINT
+or Z3. ``multiprocessing`` would re-run a user's script wherever it spawns.
+"""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import faulthandler
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from functools import lru_cache
+from typing import IO, Any, TypeVar
+
+from symepi.errors import SymepiError
+
+Result = TypeVar("Result")
+_GRACE = 10  # seconds after which a worker that has lost its parent ends itself
+
+
+class Stopped(Exception):
+    """The work was stopped: the argument says why."""
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.owner = os.getpid()
+        self.process: subprocess.Popen[bytes] | None = None
+        if can_fork():
+            (ours_in, theirs_out), (theirs_in, ours_out) = os.pipe(), os.pipe()
+            self.pid = os.fork()
+            if not self.pid:
+                try:
+                    os.close(ours_in)
+                    os.close(ours_out)
+                    serve(os.fdopen(theirs_in, "rb"), os.fdopen(theirs_out, "wb"))
+                finally:
+                    os._exit(0)
+            os.close(theirs_in)
+            os.close(theirs_out)
+            self.requests: IO[bytes] = os.fdopen(ours_out, "wb")
+            self.answers: IO[bytes] = os.fdopen(ours_in, "rb")
+        else:
+            start = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as m; m.main()"
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", start], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            )
+            assert self.process.stdin and self.process.stdout
+            self.requests, self.answers = self.process.stdin, self.process.stdout
+            self.send(sys.path)
+
+    def send(self, message: object) -> None:
+        self.requests.write(pickle.dumps(message))
+        self.requests.flush()
+
+    def kill(self) -> None:
+        if self.process:
+            self.process.kill()
+        else:
+            os.kill(self.pid, signal.SIGKILL)
+
+    def close(self) -> None:
+        if self.owner == os.getpid():
+            self.kill()
+            self.process.wait() if self.process else os.waitpid(self.pid, 0)
+        for stream in (self.requests, self.answers):
+            with contextlib.suppress(OSError):
+                stream.close()
+
+
+_workers: list[_Worker] = []
+_lock = threading.Lock()
+
+
+def can_fork() -> bool:
+    """Forking saves importing SymPy again, but is only safe on Linux, in a process with one thread."""
+    try:
+        return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
+
+
+@atexit.register
+def stop_worker() -> None:
+    while _workers:
+        _workers.pop().close()
+
+
+def limited(seconds: float, function: Callable[..., Result], subject: bytes, *arguments: object) -> Result:
+    """``function(pickle.loads(subject), *arguments)``. The worker keeps its last subject, with what that has cached."""
+    with _lock:
+        if _workers and _workers[0].owner != os.getpid():
+            stop_worker()
+        late = threading.Event()
+        try:
+            if not _workers:
+                _workers.append(_Worker())
+                pickle.load(_workers[0].answers)  # the clock starts once it is ready
+            worker = _workers[0]
+            timer = threading.Timer(seconds, lambda: (late.set(), worker.kill()))  # type: ignore[func-returns-value]
+            timer.start()
+            try:
+                worker.send((seconds, pickle.dumps((function, subject, arguments))))
+                failed, answer = pickle.load(worker.answers)
+            finally:
+                timer.cancel()
+                timer.join()
+        except (EOFError, OSError, pickle.UnpicklingError):
+            stop_worker()
+            reason = (
+                f"the time limit of {seconds:g} s was reached"
+                if late.is_set()
+                else "the work ran out of memory or crashed"
+            )
+            raise Stopped(reason) from None
+        except BaseException:
+            stop_worker()
+            raise
+        if late.is_set():
+            stop_worker()
+    if failed:
+        raise answer
+    return answer
+
+
+@lru_cache(maxsize=1)
+def _subject(data: bytes) -> Any:
+    return pickle.loads(data)
+
+
+def serve(requests: IO[bytes], answers: IO[bytes]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers for an interrupt
+    sys.setrecursionlimit(max(5000, sys.getrecursionlimit()))
+    reply = pickle.dumps(None)
+    with open(os.devnull, "w") as nowhere, contextlib.suppress(EOFError, OSError):
+        while True:
+            answers.write(reply)
+            answers.flush()
+            seconds, request = pickle.load(requests)
+            faulthandler.dump_traceback_later(seconds + _GRACE, exit=True, file=nowhere)
+            try:
+                function, subject, arguments = pickle.loads(request)
+                reply = pickle.dumps((False, function(_subject(subject), *arguments)))
+            except SymepiError as error:
+                reply = pickle.dumps((True, error))
+            except Exception as error:
+                stopped = Stopped(f"symepi failed inside ({type(error).__name__}: {error}); please report it")
+                stopped.add_note(traceback.format_exc())
+                reply = pickle.dumps((True, stopped))
+            faulthandler.cancel_dump_traceback_later()
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # stray printing must not reach the pipe
+    import symepi.algebra.decide  # noqa: F401 (so that no claim's clock pays for it)
+
+    serve(sys.stdin.buffer, answers)

@@ -1,0 +1,1 @@
+"""The checkers of certificates and witnesses. They share no code with the searches that find them."""

@@ -1,0 +1,1 @@
+"""What can be derived from a model. Each analysis gives a frozen result."""

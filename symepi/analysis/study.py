@@ -1,0 +1,157 @@
+"""A model together with what has been derived from it, so that nothing is derived twice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from sympy import Expr, Rational, Symbol
+
+from symepi.algebra.functions import calls_in
+from symepi.algebra.recheck.values import holds_at, number_at
+from symepi.analysis.disease_free import initial_symbol
+from symepi.analysis.flows import Flows
+from symepi.analysis.infection import carriers
+from symepi.analysis.next_generation import NextGeneration, next_generation
+from symepi.analysis.slips import slips
+from symepi.errors import DerivationError
+from symepi.model.expressions import ARGUMENT, Relation, symbols_in
+from symepi.model.prose import Notice, listed, say
+from symepi.model.system import Model, Scenario
+
+Result = TypeVar("Result")
+_ARGUMENTS = [Rational(10) ** n for n in range(-4, 7, 2)]  # at which a given function is held against its assumptions
+
+
+class Study:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._done: dict[object, Any] = {}
+
+    def once(self, key: object, derive: Callable[[], Result]) -> Result:
+        """What ``derive`` gives or the ``DerivationError`` that it raises, remembered."""
+        if key not in self._done:
+            try:
+                self._done[key] = derive()
+            except DerivationError as error:
+                self._done[key] = error
+        if isinstance(self._done[key], DerivationError):
+            raise self._done[key]
+        return self._done[key]
+
+    def give_up(self, error: DerivationError) -> None:
+        """Record that the derivation was stopped, so that no claim starts it again."""
+        self._done["next generation"] = error
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {key: value for key, value in self._done.items() if key in ("next generation", "slips")}
+        return {"model": self.model, "_done": kept}
+
+    @property
+    def flows(self) -> Flows:
+        return self.once("flows", lambda: Flows(self.model))
+
+    @property
+    def slips(self) -> list[Notice]:
+        return self.once("slips", lambda: slips(self.model, self.flows))
+
+    @property
+    def next_generation(self) -> NextGeneration:
+        return self.once("next generation", lambda: next_generation(self.model, self.flows))
+
+    @property
+    def infected(self) -> tuple[Symbol, ...]:
+        """Also for a model that has no disease-free state."""
+        try:
+            return self.next_generation.infected
+        except DerivationError:
+            return tuple(carriers(self.model, self.flows)[0])
+
+    def under(self, scenario: Scenario | None) -> Study:
+        """The study to use at these values: another one, if they break a sign that the derivation relied on."""
+        signs = self.model.domain.signs
+        broken = {
+            s: scenario.apply(s)
+            for s, op in signs.items()
+            if scenario and holds_at(Relation(scenario.apply(s), op), {}) is False
+        }
+        if not broken:
+            return self
+
+        def specialised() -> Study:
+            model = self.model.specialised(Scenario(parameters=broken))
+            domain = replace(model.domain, signs={s: op for s, op in signs.items() if s not in broken})
+            return Study(replace(model, domain=domain, infected=self.infected, lets=()))
+
+        return self.once(tuple(broken.items()), specialised)
+
+
+def with_initial_values(model: Model, scenario: Scenario) -> Scenario:
+    """The scenario, with ``S_0`` standing for the initial ``S``."""
+    initial = {
+        initial_symbol(s): value for s, value in scenario.initial.items() if initial_symbol(s) not in model.parameters
+    }
+    return replace(scenario, parameters={**initial, **scenario.parameters})
+
+
+def lacking(model: Model, exprs: Iterable[Expr]) -> list[str]:
+    """The parameters and functions that are still without a value."""
+    exprs = list(exprs)
+    others = {*model.states, *model.coordinates}
+    return [s.name for s in symbols_in(*exprs) if s not in others] + sorted({call.name for call in calls_in(exprs)})
+
+
+def varying(model: Model, scenario: Scenario) -> list[str]:
+    """The parameters and functions whose values change with time, position or age."""
+    values = {p.name: p for p in model.parameters} | dict(scenario.functions)
+    return [name for name, value in values.items() if set(symbols_in(scenario.apply(value))) & set(model.coordinates)]
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """R0 at a scenario's values, or the names that it lacks."""
+
+    scenario: str
+    value: Expr | None
+    missing: tuple[str, ...]
+    notices: tuple[Notice, ...]
+
+
+def broken_assumptions(study: Study, name: str | None) -> list[Notice]:
+    domain, scenario = study.model.domain, study.model.scenario(name)
+    broken = [
+        relation
+        for relation in (*(Relation(s, op) for s, op in domain.signs.items()), *domain.conditions)
+        if holds_at(relation.map(scenario.apply), {}) is False
+    ]
+    for law in domain.laws:
+        at = (law.map(scenario.apply).at({ARGUMENT: u}) for u in _ARGUMENTS)
+        broken += [law] * any(holds_at(relation, {}) is False for relation in at)
+    return [Notice(say("The values break the assumption {}.", r), study.model.place_of("parameters")) for r in broken]
+
+
+def valuation(study: Study, name: str | None) -> Valuation:
+    model = study.model
+    scenario = with_initial_values(model, model.scenario(name))
+    place = model.place_of("parameters")
+    if changing := varying(model, scenario):
+        message = "R0 has no value here: {} varies with time or position, and the formula is for constant rates."
+        return Valuation(scenario.name, None, (), (Notice(say(message, listed(changing)), place),))
+    notices = broken_assumptions(study, name)
+    try:
+        derived = study.under(scenario).next_generation
+    except DerivationError as error:
+        return Valuation(
+            scenario.name, None, (), (*notices, Notice(say("R0 has no value here: {}.", error.cause), place))
+        )
+    expr = scenario.apply(derived.r0)
+    broken = [c for c in derived.conditions() if holds_at(c.map(scenario.apply), {}) is False]
+    if broken:
+        notices.append(
+            Notice(say("R0 has no value here: the next-generation theorem needs {}.", listed(broken)), place)
+        )
+    missing = lacking(model, [expr])
+    if not missing and symbols_in(expr):
+        notices.append(Notice(say("R0 has no value here: it needs an initial value that varies with position."), place))
+    return Valuation(scenario.name, None if broken or missing else number_at(expr, {}), tuple(missing), tuple(notices))

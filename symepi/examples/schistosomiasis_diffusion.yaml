@@ -1,0 +1,156 @@
+# The "expect" comments are model-labelled answers; the tests hold symepi to them.
+# Table 2 gives mu_m = 0.001; the paper's homogeneous figures follow only from mu_m = 0.004.
+# expect r0 = sqrt(alpha_1*alpha_2*lambda_h/mu_h*f'(0)*lambda_m/mu_m*g'(0)/(mu_m*mu_k*mu_p*(mu_h + eta + sigma)))
+# expect infected = H_i, K, M_i, P
+# expect r0 in table2 = 3.6076520 +- 1e-6
+# expect r0 in fig2 = 1.3746435 +- 1e-6
+# expect r0 in fig3 = 0.7822310 +- 1e-5
+# expect r0 in fig4 = 1.3746438 +- 1e-5
+# expect r0 in slow_mixing = 1.512277 +- 1e-4
+title: Schistosomiasis in a heterogeneous environment
+source: "Thepi Nkuimeni and Tsanou, Schistosomiasis mathematical model in a spatially heterogeneous environment, systems (2.1) and (5.1)."
+equations: |
+  H_s' = div(d_1*grad(H_s)) + lambda_h - H_s*f(P) - mu_h*H_s
+  H_i' = div(d_1*grad(H_i)) + H_s*f(P) - (mu_h + eta + sigma)*H_i
+  K' = div(d_3*grad(K)) + alpha_1*H_i - mu_k*K
+  M_s' = div(d_4*grad(M_s)) + lambda_m - M_s*g(K) - mu_m*M_s
+  M_i' = div(d_4*grad(M_i)) + M_s*g(K) - mu_m*M_i
+  P' = div(d_6*grad(P)) + alpha_2*M_i - mu_p*P
+  R' = div(d_7*grad(R)) + sigma*H_i - mu_h*R
+space: {x: [0, 10]}
+functions: [f(u), g(u)]
+assume:
+  - sigma >= 0
+  - f(0) = 0
+  - g(0) = 0
+  - f'(u) > 0
+  - g'(u) > 0
+  - f''(u) <= 0
+  - g''(u) <= 0
+parameters:
+  f(u): beta_1*(1 + c_1*cos(2*pi*x))*u/(1 + a*u)
+  g(u): beta_2*(1 + c_2*cos(2*pi*x))*u/(1 + b*u)
+  a: 1e-6
+  b: 1e-5
+  c_1: 0
+  c_2: 0
+  beta_1: 2.26e-8
+  beta_2: 1e-8
+  lambda_h: 8000
+  lambda_m: 200
+  mu_h: 0.014
+  eta: 0.01
+  sigma: 0.0075
+  alpha_1: 500
+  alpha_2: 0.08
+  mu_k: 2.52
+  mu_p: 1
+  mu_m: 0.004
+  d_1: 1
+  d_3: 1
+  d_4: 1
+  d_6: 1
+  d_7: 1
+initial:
+  H_s: 1000/(0.5*sqrt(2*pi))*exp(-(x - 5)^2/(2*0.5^2))
+  H_i: 500/(0.5*sqrt(2*pi))*exp(-(x - 5)^2/(2*0.5^2))
+  M_s: 200/(0.4*sqrt(2*pi))*exp(-(x - 5)^2/(2*0.4^2))
+  M_i: 100/(0.4*sqrt(2*pi))*exp(-(x - 5)^2/(2*0.4^2))
+  K: 0
+  P: 0
+  R: 0
+until: 5000
+scenarios:
+  table2:
+    parameters: {mu_m: 0.001}
+  fig1: {}
+  fig2:
+    parameters: {beta_1: 4e-8, sigma: 0}
+  fig3:
+    parameters: {beta_1: 1e-8, beta_2: 1.7e-8, c_1: 0.148, c_2: 0.148}
+  fig4:
+    parameters: {beta_1: 2e-8, beta_2: 2e-8, sigma: 0, c_1: 0.148, c_2: 0.148}
+  slow_mixing:
+    parameters: {beta_1: 2e-8, beta_2: 2e-8, sigma: 0, c_1: 0.9, c_2: 0.9,
+                 d_1: 0.001, d_3: 0.001, d_4: 0.001, d_6: 0.001}
+let: |
+  H_0 = lambda_h/mu_h
+  M_0 = lambda_m/mu_m
+  Phi(y) = y - 1 - log(y)
+  xi_1 = ee(mu_k*mu_p*P*K*M_s*g(K))
+  xi_2 = ee(mu_k*mu_p*P*K*H_s*f(P))
+  xi_3 = ee(mu_p*P*H_s*f(P)*M_s*g(K))
+  xi_4 = ee(mu_k*K*H_s*f(P)*M_s*g(K))
+  humans = ee(H_s)*Phi(H_s/ee(H_s)) + ee(H_i)*Phi(H_i/ee(H_i))
+  snails = ee(M_s)*Phi(M_s/ee(M_s)) + ee(M_i)*Phi(M_i/ee(M_i))
+claims:
+  - id: dfe  # expect proved
+    at: Section 5.1
+    dfe: {H_s: H_0, M_s: M_0}
+  - id: F  # expect proved
+    at: Section 5.1
+    order: [H_i, M_i, K, P]
+    F:
+      - [0, 0, 0, H_0*f'(0)]
+      - [0, 0, M_0*g'(0), 0]
+      - [0, 0, 0, 0]
+      - [0, 0, 0, 0]
+  - id: V  # expect proved
+    at: Section 3
+    order: [H_i, M_i, K, P]
+    V:
+      - [mu_h + eta + sigma, 0, 0, 0]
+      - [0, mu_m, 0, 0]
+      - [-alpha_1, 0, mu_k, 0]
+      - [0, -alpha_2, 0, mu_p]
+  - id: r0  # expect proved
+    at: Section 5.1
+    r0: sqrt(alpha_1*H_0*f'(0)/(mu_p*(mu_h + eta + sigma)))*sqrt(alpha_2*M_0*g'(0)/(mu_m*mu_k))
+  - id: table2-r0  # expect refuted
+    at: Section 6.1 with Table 2
+    scenario: table2
+    r0: 0.9019
+  - id: table2-snails  # expect refuted
+    at: Section 6.1 with Table 2
+    scenario: table2
+    dfe: {H_s: 5.7143e5, M_s: 5e4}
+  - id: fig1-r0  # expect proved
+    scenario: fig1
+    r0: 0.9019
+  - id: fig2-r0  # expect proved
+    scenario: fig2
+    r0: 1.3746
+  - id: fig3-r0  # expect refuted
+    at: Section 6.2
+    scenario: fig3
+    r0: 0.9521
+  - id: fig4-r0  # expect refuted
+    at: Section 6.2
+    scenario: fig4
+    r0: 1.1711
+  - id: endemic-humans  # expect proved
+    at: Eq. (5.5)
+    endemic:
+      H_s: (lambda_h - (mu_h + eta + sigma)*ee(H_i))/mu_h
+      K: alpha_1/mu_k*ee(H_i)
+  - id: endemic-snails  # expect refuted with repair (lambda_h stands for lambda_m)
+    at: Eq. (5.5)
+    endemic:
+      M_i: lambda_h*g(ee(K))/(mu_m^2 + mu_m*g(ee(K)))
+  - id: phi-identity  # expect refuted (the sign it is used for is right; the equality is not)
+    at: proof of Theorem 5.2
+    holds: Phi(f(P)/f(ee(P))) - Phi(P/ee(P)) = (f(P)/f(ee(P)) - P/ee(P))*(1 - f(P)/f(ee(P)))
+  - id: local  # expect proved
+    at: Theorem 5.1
+    stable: dfe
+    given: R0 < 1
+  - id: lyapunov  # expect proved
+    at: Eq. (5.6)
+    lyapunov: xi_1*humans + xi_2*snails + xi_3*ee(K)*Phi(K/ee(K)) + xi_4*ee(P)*Phi(P/ee(P))
+    point: endemic
+    given: R0 > 1
+  - id: lyapunov-weights-swapped  # expect refuted (constructed)
+    at: ours, not the paper's
+    lyapunov: xi_1*humans + xi_2*snails + xi_4*ee(K)*Phi(K/ee(K)) + xi_3*ee(P)*Phi(P/ee(P))
+    point: endemic
+    given: R0 > 1

@@ -1,0 +1,1 @@
+"""Models, scenarios and claims: immutable, with SymPy inside."""

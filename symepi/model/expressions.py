@@ -1,0 +1,270 @@
+"""The kinds of expression that symepi adds to SymPy's.
+
+Symbols carry no SymPy assumptions, so that SymPy never simplifies by a sign. Signs live in a ``Domain``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+from weakref import WeakValueDictionary
+
+from sympy import Expr, Function, ImmutableMatrix, Integer, S, Symbol
+from sympy.core.symbol import Str
+
+Op = Literal[">", ">=", "=", "!="]
+
+# The bound variable of a function's definition or of an assumption on it. No user's name looks like it.
+ARGUMENT = Symbol("_u")
+
+
+class Unspecified(Expr):
+    """The derivative of a given order of a function that is known only by its name, at a point."""
+
+    is_commutative = True
+
+    def __new__(cls, name: str | Str, order: int, argument: Expr) -> Unspecified:
+        return Expr.__new__(cls, Str(str(name)), Integer(order), argument)
+
+    @property
+    def name(self) -> str:
+        return self.args[0].name
+
+    @property
+    def order(self) -> int:
+        return int(self.args[1])
+
+    @property
+    def argument(self) -> Expr:
+        return self.args[2]
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return Unspecified(self.name, self.order + 1, self.argument) * self.argument.diff(symbol)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self.name + "'" * self.order + f"({printer._print(self.argument)})"
+
+
+class Written(Expr):
+    """A call of one of the file's own functions, by its name, for display only."""
+
+    is_commutative = True
+    is_number = False
+
+
+class Named(Symbol):
+    """An abbreviation that carries its meaning, such as ``k_1 = mu + sigma``.
+
+    ``positive`` records that the meaning was shown to be positive for all admissible values.
+    Instances are interned, so comparing two never descends a long chain of abbreviations.
+    """
+
+    __slots__ = ("__weakref__", "meaning", "positive")
+    _interned: ClassVar[WeakValueDictionary[tuple[str, Expr, bool], Named]] = WeakValueDictionary()
+    meaning: Expr
+    positive: bool
+
+    def __new__(cls, name: str, meaning: Expr, positive: bool = False) -> Named:
+        named = cls._interned.get((name, meaning, positive))
+        if named is None:
+            named = Symbol.__xnew__(cls, name)
+            named.meaning, named.positive = meaning, positive
+            cls._interned[name, meaning, positive] = named
+        return named
+
+    def _hashable_content(self) -> tuple[str, int]:
+        return self.name, id(self)
+
+    def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[str, Expr, bool]]:
+        return Named, (self.name, self.meaning, self.positive)
+
+
+class PerronRoot(Expr):
+    """The spectral radius of the non-negative matrix ``F V^-1``, where it has no closed form."""
+
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, F: ImmutableMatrix, V: ImmutableMatrix) -> PerronRoot:
+        return Expr.__new__(cls, F, V)
+
+
+class RealRoot(Expr):
+    """The only root between two rationals of an irreducible polynomial in ``ARGUMENT``."""
+
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, coefficients: Any, low: Expr, high: Expr) -> RealRoot:
+        """``coefficients`` is a ``Tuple`` of integers, the constant term first."""
+        return Expr.__new__(cls, coefficients, low, high)
+
+    def polynomial(self, x: Expr) -> Expr:
+        return sum((c * x**n for n, c in enumerate(self.args[0])), S.Zero)
+
+
+class DerivedR0(Expr):
+    """``R0`` in a claim, until the derivation fills it in."""
+
+    is_commutative = True
+    is_number = False
+
+
+class Operator(Function):
+    """An operator of the file format, inert until the model gives it a meaning."""
+
+    is_number = False
+
+    @classmethod
+    def _should_evalf(cls, argument: Expr) -> int:
+        return -1
+
+
+class AtDfe(Operator):
+    """``dfe(EXPR)``"""
+
+
+class AtEndemic(Operator):
+    """``ee(EXPR)``"""
+
+
+class Dot(Operator):
+    """``dot(EXPR)``"""
+
+
+class Diff(Operator):
+    """``diff(EXPR, name)``"""
+
+
+class AgeIntegral(Operator):
+    """``integral(EXPR)``"""
+
+
+@dataclass(frozen=True)
+class Relation:
+    """``left op right``. Less-than is stored with its sides exchanged, and ``turned`` to be shown as written."""
+
+    left: Expr
+    op: Op
+    right: Expr = S.Zero
+    turned: bool = field(default=False, compare=False)
+
+    @property
+    def gap(self) -> Expr:
+        return self.left - self.right
+
+    @property
+    def sides(self) -> tuple[Expr, Expr]:
+        return self.left, self.right
+
+    def map(self, change: Callable[[Expr], Expr]) -> Relation:
+        return Relation(change(self.left), self.op, change(self.right), self.turned)
+
+    def at(self, values: Mapping[Expr, Expr]) -> Relation:
+        return self.map(lambda side: substitute(side, values))
+
+    def negated(self) -> Relation:
+        opposite: dict[Op, Op] = {">": ">=", ">=": ">", "=": "!=", "!=": "="}
+        left, right = self.sides if self.op in ("=", "!=") else self.sides[::-1]
+        return Relation(left, opposite[self.op], right)
+
+
+def nodes(*exprs: Expr, unfolded: bool = True) -> Iterator[Expr]:
+    """Each distinct subexpression once, children first; inside abbreviations too, if ``unfolded``."""
+    seen: set[Expr] = set()
+    stack = [(expr, False) for expr in reversed(exprs)]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            children = (node.meaning,) if unfolded and isinstance(node, Named) else node.args
+            stack.append((node, True))
+            stack.extend((child, False) for child in reversed(children))
+
+
+def symbols_in(*exprs: Expr) -> list[Symbol]:
+    """The symbols that ``exprs`` depend on, through abbreviations, sorted by name."""
+    return sorted((n for n in nodes(*exprs) if n.is_Symbol and not isinstance(n, Named)), key=lambda s: s.name)
+
+
+def sides_of(relations: Iterable[Relation]) -> list[Expr]:
+    return [side for relation in relations for side in relation.sides]
+
+
+def contains(expr: Expr, *kinds: type) -> bool:
+    return any(isinstance(node, kinds) for node in nodes(expr))
+
+
+def is_defined(expr: Expr) -> bool:
+    return not any(node in (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity) for node in nodes(expr))
+
+
+def rewrite(expr: Expr, rule: Callable[[Expr], Expr]) -> Expr:
+    """Apply ``rule`` to every node, from the leaves up. An abbreviation whose meaning changes is unfolded."""
+    new: dict[Expr, Expr] = {}
+    for node in nodes(expr):
+        if isinstance(node, Named):
+            rebuilt = node if new[node.meaning] is node.meaning else new[node.meaning]
+        else:
+            args = [new[arg] for arg in node.args]
+            rebuilt = (
+                node if all(a is b or a == b for a, b in zip(args, node.args, strict=True)) else _build(node, args)
+            )
+        result = rule(rebuilt)
+        new[node] = node if result == node else result
+    return new[expr]
+
+
+def _build(node: Expr, args: list[Expr]) -> Expr:
+    try:
+        return node.func(*args)
+    except ValueError:  # max or min of something undefined
+        return S.NaN
+
+
+def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Replace symbols all at once, inside abbreviations too."""
+    if not values:
+        return expr
+    done = {node: values[node] for node in nodes(expr) if node in values}
+    return rewrite(expr, lambda node: done.get(node, node) if not node.args else node) if done else expr
+
+
+def unfold(expr: Expr) -> Expr:
+    """``expr`` with every abbreviation written out."""
+    return rewrite(expr, lambda node: unfold(node.meaning) if isinstance(node, Named) else node)
+
+
+def concretise(expr: Expr, functions: Mapping[str, Expr]) -> Expr:
+    """Replace unspecified functions by formulas in ``ARGUMENT``."""
+
+    def rule(node: Expr) -> Expr:
+        if isinstance(node, Unspecified) and node.name in functions:
+            return substitute(functions[node.name].diff(ARGUMENT, node.order), {ARGUMENT: node.argument})
+        return node
+
+    return rewrite(expr, rule) if functions else expr
+
+
+def size(expr: Expr, unfolded: bool = True) -> int:
+    """The number of nodes in ``expr`` as it would be printed."""
+    count: dict[Expr, int] = {}
+    for node in nodes(expr, unfolded=unfolded):
+        inside = unfolded and isinstance(node, Named)
+        count[node] = count[node.meaning] if inside else 1 + sum(count[arg] for arg in node.args)
+    return count[expr]
+
+
+def length(expr: Expr) -> int:
+    """The number of names and numbers that a reader would see."""
+    if expr.is_Pow:
+        return length(expr.base) + (expr.exp != -1)
+    return sum(map(length, expr.args)) if expr.args else int(expr != -1)
+
+
+def abbreviations_in(*exprs: Expr) -> list[Named]:
+    """The abbreviations that ``exprs`` use, each after those that it needs."""
+    return [node for node in nodes(*exprs) if isinstance(node, Named)]

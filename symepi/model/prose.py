@@ -1,0 +1,74 @@
+"""Sentences with formulas in them, which each view typesets in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from sympy import Expr
+
+from symepi.errors import Place
+from symepi.model.expressions import Relation
+from symepi.model.typed import typed
+
+Math: TypeAlias = Expr | Relation
+
+
+@dataclass(frozen=True)
+class Prose:
+    pieces: tuple[str | Math, ...] = ()
+
+    def render(self, words: Callable[[str], str], math: Callable[[Math], str]) -> str:
+        return "".join(words(piece) if isinstance(piece, str) else math(piece) for piece in self.pieces)
+
+    @property
+    def exprs(self) -> list[Expr]:
+        maths = [piece for piece in self.pieces if not isinstance(piece, str)]
+        return [side for piece in maths for side in (piece.sides if isinstance(piece, Relation) else (piece,))]
+
+    def __str__(self) -> str:
+        return self.render(str, typed)
+
+    def __bool__(self) -> bool:
+        return bool(self.pieces)
+
+    def __add__(self, other: Prose) -> Prose:
+        """One sentence after the other."""
+        return joined([part for part in (self, other) if part], " ")
+
+
+def say(template: str, *parts: object) -> Prose:
+    """Fill each ``{}`` of ``template``. Users' text goes in ``parts``, never in the template."""
+    first, *rest = template.split("{}")
+    pieces: list[str | Math] = [first]
+    for part, words in zip(parts, rest, strict=True):
+        pieces += part.pieces if isinstance(part, Prose) else [part if isinstance(part, Math) else str(part)]
+        pieces.append(words)
+    return Prose(tuple(piece for piece in pieces if not isinstance(piece, str) or piece))
+
+
+def joined(parts: Iterable[object], separator: str) -> Prose:
+    parts = list(parts)
+    return say(separator.join(["{}"] * len(parts)), *parts)
+
+
+def listed(parts: Iterable[object], word: str = "and") -> Prose:
+    """``a, b and c``"""
+    parts = list(parts)
+    return say("{} {} {}", joined(parts[:-1], ", "), word, parts[-1]) if len(parts) > 1 else joined(parts, "")
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: the work goes on, but the user should look."""
+
+    message: Prose
+    place: Place | None = None
+
+    @property
+    def located(self) -> Prose:
+        return say("line {}: {}", self.place.line, self.message) if self.place and self.place.line else self.message
+
+    def __str__(self) -> str:
+        return str(self.located)

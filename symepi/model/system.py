@@ -1,0 +1,180 @@
+"""A model: its equations, what is assumed of them, and the values it may be given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from sympy import Expr, S, Symbol
+
+from symepi.errors import InputError, Place, did_you_mean
+from symepi.model.claim import Claim
+from symepi.model.domain import Domain
+from symepi.model.expressions import Unspecified, concretise, nodes, rewrite, substitute, symbols_in
+from symepi.model.prose import Notice
+from symepi.model.text import Text
+
+TIME = Symbol("t")
+
+
+@dataclass(frozen=True)
+class Equation:
+    """``state' = div(diffusion grad state) + reaction``; ``text`` is the right-hand side as written."""
+
+    state: Symbol
+    reaction: Expr
+    diffusion: Expr
+    text: Text
+
+
+@dataclass(frozen=True)
+class Definition:
+    """An abbreviation, or a function of ``arguments``, to be expanded where it is used."""
+
+    name: str
+    arguments: tuple[str, ...]
+    body: Text
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Values. They may be formulas in each other, in time, in space or in age."""
+
+    name: str = "default"
+    parameters: Mapping[Symbol, Expr] = field(default_factory=dict)
+    functions: Mapping[str, Expr] = field(default_factory=dict)
+    initial: Mapping[Symbol, Expr] = field(default_factory=dict)
+    until: Expr | None = None
+
+    def under(self, top: Scenario) -> Scenario:
+        """These values, with those of ``top`` laid over them."""
+        return Scenario(
+            top.name,
+            {**self.parameters, **top.parameters},
+            {**self.functions, **top.functions},
+            {**self.initial, **top.initial},
+            self.until if top.until is None else top.until,
+        )
+
+    def apply(self, expr: Expr) -> Expr:
+        """``expr`` at these values. The reader has refused circular ones."""
+        while (new := substitute(concretise(expr, self.functions), self.parameters)) != expr:
+            expr = new
+        return expr
+
+
+@dataclass(frozen=True)
+class Model:
+    file: str
+    equations: tuple[Equation, ...]
+    domain: Domain
+    title: str = ""
+    source: str = ""
+    definitions: tuple[Definition, ...] = ()
+    lets: tuple[Definition, ...] = ()
+    shorthand: Mapping[Symbol, Expr] = field(default_factory=dict)  # the definitions without arguments, expanded
+    functions: tuple[str, ...] = ()
+    infected: tuple[Symbol, ...] = ()
+    new_infections: Mapping[Symbol, Expr] | None = None
+    disease_free: Mapping[Symbol, Expr] = field(default_factory=dict)
+    space: Mapping[Symbol, tuple[Expr, Expr]] = field(default_factory=dict)
+    age: Mapping[Symbol, tuple[Expr, Expr]] = field(default_factory=dict)
+    newborn: Mapping[Symbol, Expr] = field(default_factory=dict)
+    values: Scenario = field(default_factory=Scenario)
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    places: Mapping[str, Place] = field(default_factory=dict)  # of the top-level keys
+
+    @property
+    def states(self) -> tuple[Symbol, ...]:
+        return tuple(equation.state for equation in self.equations)
+
+    @property
+    def reactions(self) -> dict[Symbol, Expr]:
+        return {equation.state: equation.reaction for equation in self.equations}
+
+    @property
+    def diffuses(self) -> bool:
+        return any(equation.diffusion != 0 for equation in self.equations)
+
+    @property
+    def coordinates(self) -> tuple[Symbol, ...]:
+        """Time, unless ``t`` is a parameter, then space and age."""
+        return (*(() if TIME in self.domain.signs else (TIME,)), *self.space, *self.age)
+
+    @property
+    def parameters(self) -> list[Symbol]:
+        """The symbols of the equations that are neither states nor coordinates."""
+        others = {*self.states, *self.coordinates}
+        parts = [part for equation in self.equations for part in (equation.reaction, equation.diffusion)]
+        return [symbol for symbol in symbols_in(*parts, *self.newborn.values()) if symbol not in others]
+
+    @property
+    def names(self) -> set[str]:
+        """Every name that the file gives a meaning."""
+        symbols = [*self.states, *self.parameters, *self.coordinates, *self.domain.signs, *self.values.parameters]
+        symbols += [symbol for claim in self.claims for symbol in claim.for_all]
+        return {named.name for named in (*symbols, *self.definitions, *self.lets)} | set(self.functions)
+
+    def abbreviated(self, expr: Expr) -> Expr:
+        """``expr`` with the file's definitions, such as ``N``, put back for display."""
+        return expr.xreplace({meaning: symbol for symbol, meaning in self.shorthand.items() if meaning.args})
+
+    def place_of(self, key: Symbol | str) -> Place:
+        """Where a state's equation or a top-level key stands."""
+        for equation in self.equations:
+            if equation.state == key:
+                return Place(self.file, equation.text.place.line)
+        return self.places.get(str(key)) or self.place_of(self.states[0])
+
+    def scenario(self, name: str | None) -> Scenario:
+        if name is not None and name in self.scenarios:
+            return self.values.under(self.scenarios[name])
+        if name in (None, self.values.name):
+            return self.values
+        known = f"The scenarios are {', '.join(self.scenarios)}." if self.scenarios else "The file has no scenarios."
+        raise InputError(
+            f"there is no scenario {name}", did_you_mean(str(name), self.scenarios, known), Place(self.file)
+        )
+
+    def with_known_values(self, expr: Expr) -> Expr:
+        """``expr`` with the values that ``assume`` gives to functions, such as ``phi(0) = 0``."""
+        if not self.functions:
+            return expr
+        equalities = [c.sides for c in self.domain.conditions if c.op == "="]
+        known = {
+            left: right
+            for sides in equalities
+            for left, right in (sides, sides[::-1])
+            if isinstance(left, Unspecified) and not any(isinstance(node, Unspecified) for node in nodes(right))
+        }
+        return rewrite(expr, lambda node: known.get(node, node))
+
+    def specialised(self, scenario: Scenario) -> Model:
+        """The model with the scenario's values written into its equations."""
+        equations = tuple(
+            replace(e, reaction=scenario.apply(e.reaction), diffusion=scenario.apply(e.diffusion))
+            for e in self.equations
+        )
+
+        def applied(formulas: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+            return {key: scenario.apply(value) for key, value in formulas.items()}
+
+        # The values answer for the assumptions on them; the caller reports those that they break.
+        domain = self.domain.map(scenario.apply)
+        conditions = tuple(c for c in domain.conditions if _is_open(c.gap))
+        laws = tuple(law for law in domain.laws if any(isinstance(n, Unspecified) for n in nodes(law.gap)))
+        return replace(
+            self,
+            equations=equations,
+            domain=Domain(domain.signs, conditions, laws),
+            shorthand=applied(self.shorthand),
+            new_infections=None if self.new_infections is None else applied(self.new_infections),
+            disease_free=applied(self.disease_free),
+            newborn=applied(self.newborn),
+        )
+
+
+def _is_open(expr: Expr) -> bool:
+    return expr is not S.Zero and any(node.is_Symbol or isinstance(node, Unspecified) for node in nodes(expr))

@@ -1,0 +1,29 @@
+"""Text from a user's file, with the place of each character."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from symepi.errors import Place
+
+
+@dataclass(frozen=True)
+class Text:
+    """A string that starts at ``place``. Its later lines start at column ``margin``, if that is known."""
+
+    string: str
+    place: Place
+    margin: int = 0
+
+    def at(self, offset: int) -> Place:
+        before = self.string[:offset]
+        if "\n" not in before:
+            return Place(self.place.file, self.place.line, self.place.column and self.place.column + offset)
+        column = self.margin and self.margin + len(before.rpartition("\n")[2])
+        return Place(self.place.file, self.place.line and self.place.line + before.count("\n"), column)
+
+    def cut(self, start: int, end: int | None = None) -> Text:
+        return Text(self.string[start:end], self.at(start), self.margin)
+
+    def edited(self, start: int, end: int, replacement: str) -> Text:
+        return Text(self.string[:start] + replacement + self.string[end:], self.place, self.margin)

@@ -1,0 +1,174 @@
+"""Formulas on one line, in the model file's own syntax, so that they can be pasted back."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from sympy import Add, Expr, Float, Max, Mul, Rational, S, exp
+
+from symepi.model.expressions import (
+    ARGUMENT,
+    AgeIntegral,
+    AtDfe,
+    AtEndemic,
+    DerivedR0,
+    PerronRoot,
+    RealRoot,
+    Relation,
+    Unspecified,
+    Written,
+)
+
+OPERATOR_NAMES = {AtDfe: "dfe", AtEndemic: "ee", AgeIntegral: "integral"}
+
+
+def natural(name: str) -> list[tuple[int, int, str]]:
+    """A sort key under which ``k_2`` comes before ``k_10``."""
+    return [(0, int(part), "") if part.isdecimal() else (1, 0, part) for part in name.split("_")]
+
+
+@lru_cache(maxsize=4096)
+def _outline(expr: Expr) -> str:
+    """The start of the names in ``expr``: enough to put terms in a steady order."""
+    return "_".join(map(_outline, expr.args))[:200] if expr.args else getattr(expr, "name", "").swapcase()
+
+
+def is_negative(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def negative(term: Expr) -> Expr:
+    """``-term``, without spreading the sign over a sum inside it."""
+    coefficient, rest = term.as_coeff_Mul()
+    return rest if coefficient == -1 else Mul(-coefficient, *Mul.make_args(rest), evaluate=False)
+
+
+def _is_amount(name: str) -> bool:
+    return name[0].isupper() and not name[1:2].isalpha()
+
+
+def split_fraction(expr: Expr) -> tuple[list[Expr], list[Expr]]:
+    """The factors above and below the line of a positive term."""
+    above, below = [], []
+    for factor in Mul.make_args(expr):
+        if factor.is_Rational:
+            above += [Rational(factor.p)] * (factor.p != 1)
+            below += [Rational(factor.q)] * (factor.q != 1)
+        elif factor.is_Pow and is_negative(factor.exp):
+            below.append(factor.base ** (-factor.exp))
+        else:
+            above.append(factor)
+
+    def rank(factor: Expr) -> tuple[int, bool, list[tuple[int, int, str]]]:
+        base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+        # Rates, such as beta or (mu + gamma), come before amounts, such as S.
+        amount = any(_is_amount(symbol.name) for symbol in base.free_symbols)
+        if base.is_Symbol:
+            return 1 + 2 * amount, len(base.name.split("_")[0]) == 1, natural(base.name.swapcase())
+        return (
+            (0 if base.is_Number else 2 if base.is_Add and not amount else 4),
+            not base.is_Add,
+            natural(_outline(base)),
+        )
+
+    return sorted(above, key=rank), sorted(below, key=rank)
+
+
+def ordered_terms(expr: Expr) -> list[Expr]:
+    """The terms of a sum: gains before losses, short before long."""
+    return sorted(
+        Add.make_args(expr),
+        key=lambda term: (is_negative(term), len(Mul.make_args(term.as_coeff_Mul()[1])), natural(_outline(term))),
+    )
+
+
+def absolute_of(expr: Expr) -> Expr | None:
+    """``x`` if ``expr`` is ``max(x, -x)``, which is how ``abs(x)`` is stored."""
+    if isinstance(expr, Max) and len(expr.args) == 2 and expr.args[0] == -expr.args[1]:
+        return min(expr.args, key=lambda arg: (arg.could_extract_minus_sign(), typed(arg)))
+    return None
+
+
+def decimal(number: Expr | float, digits: int = 6) -> str:
+    return f"{float(number):.{digits}g}".replace("e+", "e").replace("e-0", "e-").replace("e0", "e")
+
+
+def reads_right_to_left(relation: Relation) -> bool:
+    """Whether ``1 > R0`` is better shown as ``R0 < 1``."""
+    return relation.op in (">", ">=") and (
+        relation.turned or (relation.left.is_Number and not relation.right.is_Number)
+    )
+
+
+class Typed:
+    """The printer. The terminal's overrides its signs and names."""
+
+    times, minus = "*", "-"
+    signs = (("<=", "<="), (">=", ">="), ("!=", "!="))
+
+    def name(self, name: str) -> str:
+        return name
+
+    def power(self, base: str, exponent: Expr) -> str:
+        return f"{base}^{self.atom(exponent)}"
+
+    def root(self, radicand: Expr) -> str:
+        return f"sqrt({self(radicand)})"
+
+    def __call__(self, expr: Expr | Relation) -> str:
+        if isinstance(expr, Relation):
+            flip = reads_right_to_left(expr)
+            left, right = expr.sides[::-1] if flip else expr.sides
+            op = expr.op.replace(">", "<") if flip else expr.op
+            return f"{self(left)} {dict(self.signs).get(op, op)} {self(right)}"
+        if expr.is_Add:
+            first, *rest = ordered_terms(expr)
+            return self(first) + "".join(
+                f" {self.minus} {self.term(negative(term))}" if is_negative(term) else f" + {self.term(term)}"
+                for term in rest
+            )
+        return self.minus + self.term(negative(expr)) if is_negative(expr) else self.term(expr)
+
+    def term(self, expr: Expr) -> str:
+        if expr.is_Mul and expr.args[0] is S.One:
+            expr = Mul(*expr.args[1:])
+        above, below = split_fraction(expr)
+        top = self.times.join(map(self.factor, above)) or "1"
+        bottom = self.times.join(map(self.factor, below))
+        return top if not below else f"{top}/{bottom}" if len(below) == 1 else f"{top}/({bottom})"
+
+    def factor(self, expr: Expr) -> str:
+        if expr.is_Pow and not is_negative(expr.exp):
+            return self.root(expr.base) if expr.exp is S.Half else self.power(self.atom(expr.base), expr.exp)
+        return self.atom(expr)
+
+    def atom(self, expr: Expr) -> str:
+        if expr.is_Add or expr.is_Mul or expr.is_Pow or is_negative(expr) or (expr.is_Rational and expr.q != 1):
+            return f"({self(expr)})"
+        if expr.is_Symbol:
+            return "u" if expr == ARGUMENT else self.name(expr.name)
+        if expr.is_Integer:
+            return str(expr.p)
+        if isinstance(expr, Float):
+            return decimal(expr, max(1, min(15, round(expr._prec / 3.33) - 1)))
+        if expr is S.Exp1:
+            return "exp(1)"
+        if expr is S.Pi or isinstance(expr, DerivedR0):
+            return self.name("pi" if expr is S.Pi else "R0")
+        if isinstance(expr, Unspecified):
+            return self.name(expr.name) + "'" * expr.order + f"({self(expr.argument)})"
+        if isinstance(expr, Written):
+            return f"{self.name(expr.args[0].name)}({', '.join(map(self, expr.args[1:]))})"
+        if isinstance(expr, PerronRoot):
+            return f"{self.name('rho')}(F{self.times}V^{self.minus}1)"
+        if isinstance(expr, RealRoot):
+            return decimal((expr.args[1] + expr.args[2]) / 2, 15)
+        if (inside := absolute_of(expr)) is not None:
+            return f"abs({self(inside)})"
+        if not expr.args:
+            return str(expr)
+        name = OPERATOR_NAMES.get(type(expr), "exp" if isinstance(expr, exp) else type(expr).__name__.lower())
+        return f"{name}({', '.join(map(self, expr.args))})"
+
+
+typed = Typed()

@@ -1,0 +1,110 @@
+"""The lines of ``equations`` and ``let``: which are equations, which definitions, and what diffuses."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+
+from sympy import Add, Expr, S, Symbol
+
+from symepi.errors import InputError
+from symepi.model.names import spelled
+from symepi.model.system import Definition, Equation
+from symepi.model.text import Text
+from symepi.readers import limits
+from symepi.readers.formulas import ELEMENTARY, TRIGONOMETRIC, Divergence, Gradient, Laplacian, Scope
+from symepi.readers.grammar import NAME, Node, parse, plain
+
+_ARGUMENTS = rf"\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)"
+_OF = rf"(?:{_ARGUMENTS})?"
+_DERIVATIVES = (
+    re.compile(rf"({NAME})\s*'\s*{_OF}"),
+    re.compile(rf"[d∂]\s*({NAME}){_OF}\s*/\s*[d∂]\s*t"),
+    re.compile(rf"d\(\s*({NAME}){_OF}\s*\)\s*/\s*dt"),
+    re.compile(rf"d\s*/\s*dt\s+({NAME}){_OF}"),
+)
+_HEAD = re.compile(rf"({NAME}){_OF}")
+
+
+def head(text: Text, coordinates: Collection[str] = ()) -> tuple[str, tuple[str, ...]] | None:
+    """The name and arguments of ``f(u)`` or ``N``. ``N(t)`` is ``N``."""
+    match = _HEAD.fullmatch(text.string.strip())
+    if not match:
+        return None
+    arguments = tuple(spelled(word.strip()) for word in match[2].split(",")) if match[2] else ()
+    if len(set(arguments)) < len(arguments):
+        raise InputError(f"{match[1]} names an argument twice", "Give each its own name.", text.place)
+    return spelled(match[1]), () if arguments and "t" in arguments and set(arguments) <= {*coordinates} else arguments
+
+
+def sort_lines(
+    lines: Iterable[Text], coordinates: Collection[str], taken: Mapping[str, Text]
+) -> tuple[dict[str, Text], dict[str, Definition]]:
+    """The right-hand side of each state's equation, and the definitions."""
+    rates: dict[str, Text] = {}
+    definitions: dict[str, Definition] = {}
+    seen = dict(taken)
+    for line in lines:
+        if "\\" in line.string:
+            parse(line)
+        left, equals, _ = plain(line.string).partition("=")
+        if not equals:
+            remedy = "Write S' = ... or N = ...; a line that continues the one above must open with + or -."
+            raise InputError("this line has no =", remedy, line.place)
+        right = line.cut(len(left) + 1)
+        derivative = next(filter(None, (form.fullmatch(left.strip()) for form in _DERIVATIVES)), None)
+        named = (spelled(derivative[1]), ()) if derivative else head(line.cut(0, len(left)), coordinates)
+        if not named:
+            remedy = "Write S' or dS/dt for an equation, or one name for a definition."
+            raise InputError(f"cannot read the left-hand side {left.strip()!r}", remedy, line.place)
+        name, arguments = named
+        if name in seen:
+            cause = f"{name} is defined twice, here and on line {seen[name].place.line}"
+            raise InputError(cause, "Keep one, or rename the other.", line.place)
+        if name in ELEMENTARY or (derivative and name in coordinates):
+            raise InputError(f"{name} already has a meaning", "Choose another name.", line.place)
+        seen[name] = line
+        parse(right)
+        if derivative:
+            rates[name] = right
+        else:
+            definitions[name] = Definition(name, arguments, right)
+        if len(rates) > limits.STATES:
+            raise InputError(f"the model is past the limit of {limits.STATES} states", "Reduce it.", line.place)
+    return rates, definitions
+
+
+def uses_pi_as_parameter(texts: Iterable[Text]) -> bool:
+    def outside_angles(node: Node) -> bool:
+        if node.kind == "name":
+            return node.word == "pi"
+        return not (node.kind == "call" and node.word in TRIGONOMETRIC) and any(map(outside_angles, node.children))
+
+    return any(outside_angles(parse(text)) for text in texts if "pi" in spelled(text.string))
+
+
+def read_equation(state: Symbol, text: Text, scope: Scope) -> Equation:
+    states = [Symbol(name) for name in scope.states]
+    reaction, diffusion = [], S.Zero
+    for term in Add.make_args(scope.expression(text)):
+        if not term.has(Laplacian, Divergence, Gradient):
+            reaction.append(term)
+            continue
+        coefficient = _diffusion_coefficient(term, state)
+        if coefficient is None or coefficient.has(Laplacian, Divergence, Gradient, *states):
+            remedy = f"Write d*laplacian({state}) or div(d*grad({state})), where d does not depend on the states."
+            raise InputError(f"the equation of {state} has a spatial term that is not supported", remedy, text.place)
+        diffusion += coefficient
+    if (diffusion.is_Mul and diffusion.as_coeff_Mul()[0] < 0) or diffusion.is_negative:
+        raise InputError(f"the diffusion coefficient of {state} is negative", "Check its sign.", text.place)
+    return Equation(state, Add(*reaction), diffusion, text)
+
+
+def _diffusion_coefficient(term: Expr, state: Symbol) -> Expr | None:
+    outer, operator = term.as_independent(Laplacian, Divergence, as_Add=False)
+    if operator == Laplacian(state):
+        return outer
+    if isinstance(operator, Divergence):
+        inner, gradient = operator.args[0].as_independent(Gradient, as_Add=False)
+        return outer * inner if gradient == Gradient(state) else None
+    return None

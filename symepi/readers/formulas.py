@@ -1,0 +1,294 @@
+"""Syntax trees to SymPy expressions, with definitions expanded and every name accounted for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import sympy
+from sympy import Add, Expr, Max, Min, Mul, Rational, S, Symbol
+from sympy.core.symbol import Str
+
+from symepi.errors import InputError, did_you_mean
+from symepi.model.claim import Formula, Statement
+from symepi.model.expressions import (
+    AgeIntegral,
+    AtDfe,
+    AtEndemic,
+    DerivedR0,
+    Diff,
+    Dot,
+    Op,
+    Operator,
+    Relation,
+    Unspecified,
+    Written,
+    is_defined,
+    nodes,
+    size,
+)
+from symepi.model.prose import Notice, say
+from symepi.model.system import Definition
+from symepi.model.text import Text
+from symepi.readers import limits
+from symepi.readers.grammar import NUMBER, Node, parse, plain
+
+
+class Laplacian(Operator):
+    """``laplacian(S)``"""
+
+
+class Gradient(Operator):
+    """``grad(S)``"""
+
+
+class Divergence(Operator):
+    """``div(d*grad(S))``"""
+
+
+Builtin = tuple[int | None, Callable[..., Expr]]  # the number of arguments, and the constructor
+TRIGONOMETRIC = ("sin", "cos")
+ELEMENTARY: dict[str, Builtin] = {
+    **{name: (1, getattr(sympy, name)) for name in ("sqrt", "exp", "log", "ln", "tanh", *TRIGONOMETRIC)},
+    "abs": (1, lambda x: Max(x, -x)),
+    "min": (None, Min),
+    "max": (None, Max),
+}
+OVER_AGE: dict[str, Builtin] = {"integral": (1, AgeIntegral)}
+OVER_SPACE: dict[str, Builtin] = {"laplacian": (1, Laplacian), "grad": (1, Gradient), "div": (1, Divergence)}
+IN_CLAIMS: dict[str, Builtin] = {"dfe": (1, AtDfe), "ee": (1, AtEndemic), "dot": (1, Dot), "diff": (2, Diff)}
+_COMPARISONS: dict[str, Op] = {
+    **dict.fromkeys(("<", ">"), ">"),
+    **dict.fromkeys(("<=", ">=", "≤", "≥"), ">="),
+    **dict.fromkeys(("=", "=="), "="),
+    **dict.fromkeys(("!=", "≠"), "!="),
+}
+
+
+@dataclass
+class Scope:
+    """What names mean in one part of a file. With ``known`` set, any other name is an error."""
+
+    states: Collection[str] = ()
+    coordinates: Collection[str] = ("t",)
+    functions: Collection[str] = ()
+    definitions: Mapping[str, Definition] = field(default_factory=dict)
+    operators: Mapping[str, Builtin] = field(default_factory=dict)
+    known: Collection[str] | None = None
+    unknown_remedy: str = ""
+    pi_is_parameter: bool = False
+    as_written: bool = False  # for display: definitions keep their names
+    notices: list[Notice] = field(default_factory=list)
+
+    def expression(self, text: Text, bound: Mapping[str, Expr] | None = None) -> Expr:
+        return self._whole(parse(text), text, bound or {})
+
+    def formula(self, text: Text) -> Formula:
+        return Formula(self.expression(text), text, _last_digit(text.string))
+
+    def statement(self, text: Text, bound: Mapping[str, Expr] | None = None) -> Statement:
+        tree = parse(text)
+        if tree.kind != "chain":
+            raise InputError("this is not a relation", "Compare two formulas with =, <, <=, > or >=.", text.place)
+        sides = [self._whole(child, text, bound or {}) for child in tree.children]
+        relations = tuple(
+            Relation(right, _COMPARISONS[op], left, True) if op[0] in "<≤" else Relation(left, _COMPARISONS[op], right)
+            for left, op, right in zip(sides, tree.operators, sides[1:], strict=False)
+        )
+        return Statement(relations, text, _last_digit(text.string[tree.children[-1].start :]))
+
+    def _whole(self, tree: Node, text: Text, bound: Mapping[str, Expr]) -> Expr:
+        try:
+            expr = _Builder(self, text, bound, (), {}).build(tree)
+        except RecursionError:
+            raise InputError("the formula is nested past the limit", "Flatten it.", text.place) from None
+        _check_size(expr, text)
+        if not is_defined(expr) or expr.has(S.ImaginaryUnit):
+            raise InputError("the formula has no real value", "Look for a division by zero or a bad root.", text.place)
+        return expr
+
+
+def _check_size(expr: Expr, text: Text) -> None:
+    if size(expr) > limits.NODES:
+        cause = f"with its definitions written out, the formula is past the limit of {limits.NODES} symbols"
+        raise InputError(cause, "Use fewer definitions within definitions.", text.place)
+
+
+def _last_digit(string: str) -> Rational | None:
+    """The unit of the last digit, if ``string`` is one number, perhaps times a power of ten."""
+    match = re.fullmatch(rf"\s*[+-]?\s*({NUMBER})\s*(?:\*\s*10\s*(?:\^|\*\*)\s*\(?([+-]?\d+)\)?\s*)?", plain(string))
+    return Rational(10) ** (int(Decimal(match[1]).as_tuple().exponent) + int(match[2] or 0)) if match else None
+
+
+@dataclass
+class _Builder:
+    scope: Scope
+    text: Text
+    bound: Mapping[str, Expr]
+    within: tuple[str, ...]  # the definitions being expanded
+    expanded: dict[tuple[str, tuple[Expr, ...], bool], Expr]
+    in_angle: bool = False
+
+    def error(self, node: Node, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, self.text.at(node.start))
+
+    def source(self, node: Node) -> str:
+        return " ".join(self.text.string[node.start : node.end].split())
+
+    def build(self, node: Node) -> Expr:
+        return getattr(self, node.kind)(node)
+
+    def chain(self, node: Node) -> Expr:
+        raise self.error(node.children[1], "a formula is expected here, not a relation", "Keep one side of it.")
+
+    def group(self, node: Node) -> Expr:
+        return self.build(node.children[0])
+
+    def number(self, node: Node) -> Expr:
+        mantissa, _, exponent = node.word.lower().partition("e")
+        if len(node.word) > limits.DIGITS or abs(int(exponent or 0)) + len(mantissa) > limits.DIGITS:
+            raise self.error(node, f"this number is past the limit of {limits.DIGITS} digits", "Rescale the model.")
+        return Rational(*Decimal(node.word).as_integer_ratio())
+
+    def sum(self, node: Node) -> Expr:
+        signs = ("+", *node.operators)
+        return Add(*(Mul(-1 if s == "-" else 1, *self.factors(c)) for s, c in zip(signs, node.children, strict=True)))
+
+    def product(self, node: Node) -> Expr:
+        return Mul(*self.factors(node))
+
+    signed = product
+
+    def factors(self, node: Node) -> list[Expr]:
+        """Gathered before multiplying, so that SymPy does not spread a sign over a bracket."""
+        if node.kind == "signed":
+            return [S.NegativeOne if node.word == "-" else S.One, *self.factors(node.children[0])]
+        if node.kind != "product":
+            return [self.build(node)]
+        factors, previous = self.factors(node.children[0]), "*"
+        for before, operator, child in zip(node.children, node.operators, node.children[1:], strict=False):
+            if operator == " ":
+                self.check_juxtaposition(previous, before, child)
+            factors += [1 / self.build(child)] if operator == "/" else self.factors(child)
+            previous = operator
+        return factors
+
+    def check_juxtaposition(self, previous: str, left: Node, right: Node) -> None:
+        while left.kind == "signed":
+            left = left.children[0]
+        if left.kind == "name" and right.kind == "group":
+            inside = right.children[0]
+            if left.word in self.scope.states and "t" in self.scope.coordinates and inside.kind in ("name", "sum"):
+                first = inside.children[0] if inside.children else inside
+                if first.kind == "name" and first.word == "t":
+                    remedy = f"Write {left.word} alone for its present value, or * for a product."
+                    raise self.error(left, f"{left.word} {self.source(right)} is a product, a value or a delay", remedy)
+        if previous == "/":
+            message = "{} is read as a factor above the line, not below it. Write * or brackets to say which is meant."
+            self.notice(say(message, self.source(right)), right)
+
+    def notice(self, message: object, node: Node) -> None:
+        notice = Notice(say("{}", message), self.text.at(node.start))
+        if notice not in self.scope.notices:
+            self.scope.notices.append(notice)
+
+    def power(self, node: Node) -> Expr:
+        base, exponent = map(self.build, node.children)
+        if base == Symbol("e") and not exponent.is_Number:
+            self.notice("e is read as a parameter. Write exp(...) for the exponential.", node)
+        if exponent.is_Rational:
+            numbers = [n for n in nodes(base) if n.is_Rational]
+            digits = max((max(abs(n.p), n.q).bit_length() for n in numbers), default=0) * abs(exponent) * 0.3
+            inner = max((abs(f.exp) for f in Mul.make_args(base) if f.is_Pow and f.exp.is_Rational), default=1)
+            if abs(exponent) * inner > limits.EXPONENT or digits > limits.DIGITS:
+                cause = f"this power is past the limit: exponents up to {limits.EXPONENT}, {limits.DIGITS} digits"
+                raise self.error(node, cause, "Check it, or give it a name as a parameter.")
+        return base**exponent
+
+    def name(self, node: Node) -> Expr:
+        name, scope = node.word, self.scope
+        if name in self.bound:
+            return self.bound[name]
+        if name.endswith("'"):
+            remedy = "Write the terms of its equation, or dot(...) in a claim. A function needs its argument."
+            raise self.error(node, f"the derivative {name} cannot stand inside a formula", remedy)
+        if name in scope.definitions:
+            return self.expand(node, ())
+        if name in scope.functions or (
+            name in ELEMENTARY and name not in (scope.known or ()) and name not in scope.states
+        ):
+            raise self.error(node, f"{name} is a function", f"Write {name}(...), with no space before the bracket.")
+        if name == "pi" and (self.in_angle or not scope.pi_is_parameter) and name not in scope.states:
+            return S.Pi
+        if scope.known is not None and name not in scope.known:
+            if name in ("R0", "R_0") and "dfe" in scope.operators:
+                return DerivedR0()
+            remedy = did_you_mean(name, [*scope.known, *scope.definitions], scope.unknown_remedy)
+            raise self.error(node, f"{name} is not a name of this model", remedy)
+        return Symbol(name)
+
+    def call(self, node: Node) -> Expr:
+        name, scope = node.word.rstrip("'"), self.scope
+        order = len(node.word) - len(name)
+        if name in scope.states or (name in scope.definitions and not scope.definitions[name].arguments):
+            return self.present_value(node)
+        if name in scope.definitions:
+            return self.expand(node, tuple(map(self.build, node.children)))
+        if name in scope.functions:
+            return Unspecified(name, order, *self.arguments(node, 1))
+        if not order and (builtin := ELEMENTARY.get(name) or scope.operators.get(name)):
+            arguments = self.arguments(node, builtin[0])
+            if name == "diff" and not arguments[1].is_Symbol:
+                raise self.error(node.children[1], "diff needs a name here", "Write diff(EXPR, name).")
+            try:
+                return builtin[1](*arguments)
+            except ValueError:
+                raise self.error(node, f"{self.source(node)} has no real value", "Check its arguments.") from None
+        for table, where in ((IN_CLAIMS, "claims"), (OVER_SPACE, "equations"), (OVER_AGE, "models with an age key")):
+            if name in table:
+                raise self.error(node, f"{name}(...) is only for {where}", "Remove it here.")
+        remedy = f"Write {name}*(...) for a product, or declare it: functions: [{name}(u)]."
+        if self.source(node.children[0]) in scope.coordinates:
+            remedy = f"Write {name} alone, and give its formula under parameters."
+        raise self.error(node, f"{name} is not a known function", did_you_mean(name, scope.functions, remedy))
+
+    def arguments(self, node: Node, count: int | None) -> list[Expr]:
+        if count is not None and len(node.children) != count:
+            cause = f"{node.word} takes {count} argument{'s' * (count > 1)}, not {len(node.children)}"
+            raise self.error(node, cause, "Check its commas.")
+        outside, self.in_angle = self.in_angle, self.in_angle or node.word in TRIGONOMETRIC
+        arguments = [self.build(child) for child in node.children]
+        self.in_angle = outside
+        return arguments
+
+    def present_value(self, node: Node) -> Expr:
+        """``S(t)`` and ``S(x, t)`` mean ``S``."""
+        if all(c.kind == "name" and c.word in (*self.scope.coordinates, "t", "x") for c in node.children):
+            return self.name(Node("name", node.start, node.end, node.word))
+        if any(part.kind == "name" and part.word == "t" for part in node.walk()):
+            remedy = "Models with delays are not supported; a chain of stages approximates one."
+            raise self.error(node, f"{self.source(node)} is a delay", remedy)
+        raise self.error(node, f"{node.word} is not a function", f"Write {node.word}*(...) for a product.")
+
+    def expand(self, node: Node, arguments: tuple[Expr, ...]) -> Expr:
+        name = node.word.rstrip("'")
+        definition, order = self.scope.definitions[name], len(node.word) - len(name)
+        if name in self.within:
+            loop = " -> ".join((*self.within[self.within.index(name) :], name))
+            raise self.error(node, f"{name} is defined by itself ({loop})", "Break the circle.")
+        if len(arguments) != len(definition.arguments) or (order and len(arguments) != 1):
+            cause = f"{name} is defined as {name}({', '.join(definition.arguments)})"
+            raise self.error(node, cause, "Give it just these arguments, with no space before the bracket.")
+        if self.scope.as_written:
+            return Written(Str(node.word), *arguments) if arguments else Symbol(name)
+        key = (node.word, arguments, self.in_angle)
+        if key not in self.expanded:
+            variable = Symbol(f"_v{len(self.within)}")
+            bound = dict(zip(definition.arguments, (variable,) if order else arguments, strict=True))
+            inner = _Builder(self.scope, definition.body, bound, (*self.within, name), self.expanded, self.in_angle)
+            body = inner.build(parse(definition.body))
+            _check_size(body, definition.body)
+            self.expanded[key] = body.diff(variable, order).xreplace({variable: arguments[0]}) if order else body
+        return self.expanded[key]

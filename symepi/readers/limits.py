@@ -1,0 +1,8 @@
+"""Bounds on input, far above real use, so that a slip or a trap is refused at once."""
+
+FILE_BYTES = 2_000_000
+STATES = 1_000
+NESTING = 120  # brackets, signs and definitions within one another
+NODES = 200_000  # in one formula, with its definitions written out
+EXPONENT = 1_000
+DIGITS = 2_000  # of one number

@@ -1,0 +1,174 @@
+"""``assume``, ``parameters``, ``initial`` and ``scenarios``: what is known of the symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from sympy import Add, Expr, Symbol
+
+from symepi.errors import InputError, Place, did_you_mean
+from symepi.model.domain import Domain
+from symepi.model.expressions import ARGUMENT, Op, Relation, Unspecified, nodes, symbols_in
+from symepi.model.prose import Notice, say
+from symepi.model.system import Model, Scenario
+from symepi.model.text import Text
+from symepi.model.typed import is_negative
+from symepi.readers.claims import name_in, states_in
+from symepi.readers.document import Entry
+from symepi.readers.equations import head
+from symepi.readers.formulas import Scope
+from symepi.readers.grammar import parse
+
+
+def read_domain(texts: Iterable[Text], parameters: list[Symbol], variables: Mapping[str, str], scope: Scope) -> Domain:
+    """Parameters are positive, unless an assumption gives one a bound at or below zero.
+
+    ``variables`` gives the argument that each unspecified function was declared with.
+    """
+    conditions: list[Relation] = []
+    laws: list[Relation] = []
+    for text in texts:
+        called = {node.word.rstrip("'") for node in parse(text).walk() if node.kind == "call"}
+        bound = {variable: ARGUMENT for function, variable in variables.items() if function in called}
+        if len({node.word for node in parse(text).walk() if node.kind == "name"} & set(bound)) > 1:
+            remedy = "Declare the functions with the same argument."
+            raise InputError("an assumption may range over one argument only", remedy, text.place)
+        for relation in scope.statement(text, bound).relations:
+            states = [symbol.name for symbol in symbols_in(*relation.sides) if symbol.name in scope.states]
+            if states:
+                remedy = "Put a condition on states under a claim's given."
+                raise InputError(
+                    f"assume is for parameters and functions, and {states[0]} is a state", remedy, text.place
+                )
+            (laws if relation.gap.has(ARGUMENT) else conditions).append(relation)
+    signs: dict[Symbol, Op] = dict.fromkeys(parameters, ">")
+    for relation in list(conditions):
+        left, right = relation.sides
+        if left in signs and right == 0 and relation.op in (">", ">="):
+            signs[left] = relation.op
+            conditions.remove(relation)
+        elif relation.op != "!=":
+            for symbol, bound_by in ((left, right), (right, left)):
+                if symbol in signs and _not_positive(bound_by):
+                    del signs[symbol]
+    return Domain(signs, tuple(conditions), tuple(laws))
+
+
+def _not_positive(expr: Expr) -> bool:
+    return expr == 0 or all(is_negative(term) and not term.atoms(Add) for term in Add.make_args(expr))
+
+
+def read_scenario(name: str, fields: Mapping[str, Entry], model: Model, scope: Scope) -> Scenario:
+    scenario = Scenario(name)
+    for key, entry in fields["parameters"].pairs() if "parameters" in fields else ():
+        scenario = scenario.under(replace(_parameter(key, entry, model, scope, scenario), name=name))
+    if "initial" in fields:
+        pairs = fields["initial"].pairs()
+        states = states_in([key for key, _ in pairs], model.states)
+        initial = {state: _value(entry.text(), model, scope) for state, (_, entry) in zip(states, pairs, strict=True)}
+        scenario = replace(scenario, initial=initial)
+    if "until" in fields:
+        scenario = replace(scenario, until=_value(fields["until"].text(), model, scope))
+    return scenario
+
+
+def _parameter(key: Text, value: Entry | Text, model: Model, scope: Scope, so_far: Scenario) -> Scenario:
+    name, arguments = head(key, scope.coordinates) or (name_in(key).name, ())
+    text = value if isinstance(value, Text) else value.text()
+    if Symbol(name) in so_far.parameters or name in so_far.functions:
+        raise InputError(f"{name} is given two values", "Keep one.", key.place)
+    if name in model.functions:
+        variables = (head(key) or (name, ()))[1]
+        if len(variables) != 1:
+            raise InputError(f"{name} is a function of one argument", f"Write '{name}(u): ...'.", key.place)
+        return Scenario(functions={name: _value(text, model, scope, {variables[0]: ARGUMENT})})
+    if arguments:
+        raise InputError(f"{name} is not among the functions", f"Declare it: functions: [{name}(u)].", key.place)
+    if name in scope.states:
+        raise InputError(f"{name} is a state, not a parameter", "Give its starting value under initial.", key.place)
+    if name in scope.definitions:
+        cause = f"{name} is defined on line {scope.definitions[name].body.place.line}, so it cannot be given a value"
+        raise InputError(cause, "Remove the definition or the value.", key.place)
+    return Scenario(parameters={Symbol(name): _value(text, model, scope)})
+
+
+def _value(text: Text, model: Model, scope: Scope, bound: Mapping[str, Expr] | None = None) -> Expr:
+    expr = scope.expression(text, bound)
+    for state in model.states:
+        if expr.has(state):
+            remedy = "A formula in the states is a definition: put it under equations."
+            raise InputError(f"a value cannot depend on the state {state}", remedy, text.place)
+    return expr
+
+
+def check_not_circular(scenario: Scenario, place: Place) -> None:
+    formulas = {symbol.name: value for symbol, value in scenario.parameters.items()} | dict(scenario.functions)
+    needs = {
+        name: [node.name for node in nodes(value) if node.is_Symbol or isinstance(node, Unspecified)]
+        for name, value in formulas.items()
+    }
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        cause = f"the values are circular ({' -> '.join(reversed(error.args[1]))})"
+        raise InputError(cause, "Give one of them a number.", place) from None
+
+
+def used_in_values(model: Model) -> list[Symbol]:
+    """The symbols that the equations or the formulas of some scenario depend on."""
+    formulas = [
+        value
+        for scenario in (model.values, *model.scenarios.values())
+        for value in (*scenario.parameters.values(), *scenario.functions.values(), *scenario.initial.values())
+    ]
+    formulas += [end for interval in (*model.space.values(), *model.age.values()) for end in interval]
+    return [*model.parameters, *model.domain.signs, *symbols_in(*formulas), *(Symbol(f"{s}_0") for s in model.states)]
+
+
+def unused_values(model: Model) -> list[Notice]:
+    used = used_in_values(model)
+    used += symbols_in(
+        *(e for c in model.claims for e in (*(f.expr for f in c.formulas), *(r.gap for r in c.relations)))
+    )
+    notices = []
+    for scenario in (model.values, *model.scenarios.values()):
+        for symbol in scenario.parameters:
+            if symbol not in used:
+                hint = did_you_mean(symbol.name, [p.name for p in model.parameters], "").strip()
+                place = model.place_of("parameters" if scenario is model.values else "scenarios")
+                notices.append(Notice(say("{} has a value, but nothing uses it.", symbol) + say("{}", hint), place))
+    return notices
+
+
+def with_values(model: Model, values: Mapping[str, str], origin: str) -> Model:
+    """The model with ``values`` laid over every scenario. A state's value is its initial one."""
+    scope = Scope(
+        states=[state.name for state in model.states],
+        coordinates=[symbol.name for symbol in model.coordinates],
+        functions=model.functions,
+        definitions={definition.name: definition for definition in model.definitions},
+        known={s.name for s in (*used_in_values(model), *model.coordinates, *model.states, *model.values.parameters)},
+        unknown_remedy="A value is a number, or a formula in the model's parameters.",
+        pi_is_parameter=Symbol("pi") in model.parameters,
+    )
+    top = Scenario()
+    for name, value in values.items():
+        place = Place(f"{origin} {name}={value}")
+        key, text = Text(name, place), Text(value, place)
+        if (head(key) or ("",))[0] in scope.states:
+            top = top.under(Scenario(initial={name_in(key): _value(text, model, scope)}))
+            continue
+        given = _parameter(key, text, model, scope, top)
+        for symbol in given.parameters:
+            if symbol.name not in (scope.known or ()) or symbol in model.coordinates:
+                names = [p.name for p in model.parameters]
+                remedy = did_you_mean(symbol.name, names, f"The parameters are {', '.join(names)}.")
+                raise InputError(f"{symbol} is not a parameter", remedy, place)
+        top = top.under(given)
+    scenarios = {name: scenario.under(replace(top, name=name)) for name, scenario in model.scenarios.items()}
+    model = replace(model, values=model.values.under(top), scenarios=scenarios)
+    for scenario_name in (None, *scenarios):
+        check_not_circular(model.scenario(scenario_name), Place(origin))
+    return model

@@ -1,0 +1,1 @@
+"""Verdicts on claims: one checker for each family."""

@@ -1,0 +1,196 @@
+"""What a claim's formulas mean in the model, and the values that the claim is about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from sympy import Add, Derivative, Expr, Heaviside, Symbol
+
+from symepi.algebra.decide import Proof, Unknown, Witness, settle, why_empty
+from symepi.algebra.functions import calls_in
+from symepi.algebra.recheck.values import number_at
+from symepi.analysis.disease_free import initial_symbol
+from symepi.analysis.linearise import Point
+from symepi.analysis.next_generation import NextGeneration
+from symepi.analysis.study import Study, lacking, varying, with_initial_values
+from symepi.model.claim import Claim, Z
+from symepi.model.domain import Domain
+from symepi.model.expressions import (
+    AgeIntegral,
+    AtDfe,
+    AtEndemic,
+    DerivedR0,
+    Diff,
+    Dot,
+    PerronRoot,
+    Relation,
+    Unspecified,
+    contains,
+    is_defined,
+    rewrite,
+    sides_of,
+    symbols_in,
+    unfold,
+)
+from symepi.model.prose import Prose, listed, say
+from symepi.model.system import TIME, Scenario
+from symepi.verify.verdict import Undecided
+
+
+class Setting:
+    """``endemic`` gives the components of the endemic state in hand, and ``about`` what is known of them."""
+
+    def __init__(self, study: Study, claim: Claim) -> None:
+        self.claim, self.base = claim, study
+        model = study.model
+        self.scenario = with_initial_values(model, model.scenario(claim.scenario)) if claim.scenario else None
+        if self.scenario:
+            self.scenario = replace(
+                self.scenario, parameters={s: v for s, v in self.scenario.parameters.items() if s not in claim.for_all}
+            )
+        self.study = study.under(self.scenario)
+        self.model = self.study.model
+        self.endemic: Mapping[Symbol, Expr] | None = None
+        self.about = Domain()
+        self.standing: list[Relation] = []  # what the derived objects that the claim mentions need in order to exist
+
+    def at_scenario(self, expr: Expr) -> Expr:
+        return (self.scenario or Scenario()).apply(expr)
+
+    def require_constant_values(self) -> None:
+        if self.scenario and (changing := varying(self.model, self.scenario)):
+            raise Undecided(
+                "In this scenario {} varies with time or position; this version needs constant rates.", listed(changing)
+            )
+
+    def derived(self, *needs: str) -> NextGeneration:
+        """The derivation. The claim is then about the values at which the hypotheses named, or all, hold."""
+        self.require_constant_values()
+        derived = self.study.next_generation
+        self.standing += [c for c in derived.conditions(*needs) if c not in self.standing]
+        return derived
+
+    def at_dfe(self, expr: Expr) -> Expr:
+        values = self.derived("feasible").disease_free.values
+        if not is_defined(value := Point(self.model, values).value(expr)):
+            raise Undecided("{} has no value at the disease-free state.", expr)
+        return value
+
+    def symbolic(self, expr: Expr) -> Expr:
+        """``expr`` with the format's operators carried out."""
+        value = rewrite(expr, self._operate)
+        for state in self.model.states:
+            symbol = initial_symbol(state)
+            if (
+                expr.has(symbol)
+                and symbol.name not in self.base.model.names
+                and state not in self.derived("feasible").disease_free.free
+            ):
+                raise Undecided(
+                    "{} has no meaning, since {} is not left free. For its disease-free value write dfe({}).",
+                    symbol,
+                    state,
+                    state.name,
+                )
+        return value
+
+    def resolve(self, expr: Expr) -> Expr:
+        value = self.at_scenario(self.symbolic(expr))
+        if not is_defined(value):
+            raise Undecided("{} is undefined here.", expr)
+        return value
+
+    def _operate(self, node: Expr) -> Expr:
+        if isinstance(node, DerivedR0):
+            return self.derived().r0
+        if isinstance(node, AtDfe):
+            return self.at_dfe(node.args[0])
+        if isinstance(node, AtEndemic):
+            if self.endemic is None:
+                raise Undecided("ee(...) has no meaning in a {} claim.", self.claim.kind)
+            return Point(self.model, self.endemic).value(node.args[0])
+        if isinstance(node, Dot):
+            inside = self.at_scenario(node.args[0])
+            moving = {**self.model.reactions, **({TIME: 1} if TIME in self.model.coordinates else {})}
+            return Add(*(self._derivative(inside, x) * rate for x, rate in moving.items() if inside.has(x)))
+        if isinstance(node, Diff):
+            inside, variable = node.args
+            if self.endemic and variable not in self.model.states and set(symbols_in(inside)) & set(self.about.signs):
+                raise Undecided("The endemic state has no closed form here, so it cannot be differentiated.")
+            if self.scenario and variable in self.base.model.parameters and variable not in self.model.parameters:
+                raise Undecided("{} is outside its range here, so the derivative in it is not known.", variable)
+            return self._derivative(
+                self.at_scenario(inside) if variable in self.model.coordinates else inside, variable
+            )
+        return self.model.with_known_values(node) if isinstance(node, Unspecified) else node
+
+    def _derivative(self, expr: Expr, variable: Symbol) -> Expr:
+        if variable not in symbols_in(expr):
+            return 0 * variable
+        if (contains(expr, PerronRoot, AgeIntegral) and variable not in self.model.states) or expr.has(AgeIntegral):
+            raise Undecided("This version cannot differentiate a spectral radius with no closed form, or an integral.")
+        slope = (expr if variable in self.model.states else unfold(expr)).diff(variable)
+        if slope.has(Heaviside, Derivative):
+            raise Undecided("A max, a min or an abs has no derivative in {} where its branches meet.", variable)
+        return slope
+
+    def domain(self) -> Domain:
+        """Call it after resolving the claim's formulas, so that it knows what they need."""
+        given = [relation.map(self.resolve) for relation in self.claim.given]
+        own = self.model.domain.map(self.at_scenario)
+        # A scenario's values answer for the assumptions on them; those that they break are among the warnings.
+        conditions = [c for c in own.conditions if symbols_in(*c.sides) or calls_in(c.sides)]
+        standing = [c.map(self.at_scenario) for c in self.standing]
+        signs = {initial_symbol(s): ">" for s in self.model.states if initial_symbol(s) not in self.model.parameters}
+        signs |= {**own.signs, **dict.fromkeys((*self.model.states, *self.model.coordinates), ">="), **self.about.signs}
+        signs = {s: op for s, op in signs.items() if s not in self.claim.for_all}
+        for x, (low, high) in (*self.model.space.items(), *self.model.age.items()):
+            if x in symbols_in(*map(self.at_scenario, self.model.parameters), *self._written()):
+                del signs[x]
+                conditions += [Relation(x, ">=", self.at_scenario(low)), Relation(self.at_scenario(high), ">=", x)]
+        laws = tuple(law for law in own.laws if calls_in(law.sides))
+        return Domain(signs, laws=laws).given(*conditions, *self.about.conditions, *standing, *given)  # type: ignore[arg-type]
+
+    def _written(self) -> list[Expr]:
+        claim = self.claim
+        return [
+            *(f.expr for f in claim.formulas),
+            *sides_of((*claim.relations, *claim.given)),
+            *self.model.reactions.values(),
+        ]
+
+    def require_values(self, exprs: Iterable[Expr]) -> None:
+        """In a scenario, nothing is refuted by choosing a value that the scenario lacks."""
+        own = {s.name for s in (*self.claim.for_all, *self.about.signs, Z, self.claim.wavenumber) if s is not None}
+        given = [side for relation in self.claim.given for side in relation.map(self.resolve).sides]
+        if self.scenario and (missing := [name for name in lacking(self.model, [*exprs, *given]) if name not in own]):
+            raise Undecided("The scenario gives no value to {}.", listed(missing))
+
+    def settle(self, goal: Relation, domain: Domain | None = None) -> Proof | Witness | Unknown:
+        outcome = settle(goal, domain or self.domain())
+        if not isinstance(outcome, Proof):
+            self.require_values(goal.sides)
+        return self.completed(outcome) if isinstance(outcome, Witness) else outcome
+
+    def require_inhabited(self, defined: Sequence[Expr] = ()) -> None:
+        if empty := why_empty(self.domain(), defined):
+            raise Undecided("{}", empty.reason + self.proviso)
+
+    def completed(self, witness: Witness) -> Witness:
+        """A witness with nothing of its own is the scenario itself."""
+        if witness.values or not self.scenario:
+            return witness
+        values = {p: self.scenario.apply(p) for p in self.base.model.parameters}
+        return Witness(
+            {p: v for p, v in values.items() if number_at(v, {}) is not None},
+            {**self.scenario.functions, **witness.functions},
+        )
+
+    @property
+    def proviso(self) -> Prose:
+        return (
+            say("The derivation needs {}, which is taken as given.", listed(self.standing))
+            if self.standing
+            else Prose()
+        )

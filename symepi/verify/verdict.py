@@ -1,0 +1,93 @@
+"""What a checker finds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.decide import Proof, Unknown, Witness
+from symepi.model.expressions import ARGUMENT, Relation, Unspecified, length
+from symepi.model.prose import Prose, listed, say
+
+Word = Literal["proved", "equivalent", "supported", "refuted", "undecided"]
+Correction: TypeAlias = Expr | Mapping[Symbol, Expr] | Sequence[Sequence[Expr]] | tuple[Relation, ...] | str
+
+
+class Undecided(Exception):
+    """Raised with the reason why a claim cannot be taken further."""
+
+    def __init__(self, template: str, *parts: object) -> None:
+        super().__init__(template)
+        self.reason = say(template, *parts)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One place at which a claim and the derivation differ."""
+
+    where: Prose
+    claimed: Expr
+    derived: Expr
+
+
+@dataclass(frozen=True)
+class Finding:
+    verdict: Word
+    method: str
+    explanation: Prose
+    witness: Witness | None = None
+    correction: Correction | None = None
+    differences: tuple[Difference, ...] = ()
+    proof: tuple[Prose, ...] = field(default=())
+
+    def __post_init__(self) -> None:
+        has_witness = self.witness is not None and (self.witness.values or self.witness.functions)
+        if self.verdict == "refuted" and not has_witness and self.correction is None:
+            raise ValueError("a refutation needs a witness or a correction")
+
+
+def proved(proof: Proof, explanation: Prose) -> Finding:
+    return Finding("proved", proof.method, explanation, proof=proof.steps)
+
+
+def undecided(reason: Prose) -> Finding:
+    return Finding("undecided", "none", reason)
+
+
+def unsettled(outcome: Unknown) -> Finding:
+    if outcome.searched:
+        return Finding("supported", "numerical search", say("A search found no counterexample.") + outcome.reason)
+    return undecided(outcome.reason)
+
+
+def together(proofs: Sequence[Proof]) -> Proof:
+    methods = [m for m in dict.fromkeys(part for proof in proofs for part in proof.method.split(", ")) if m]
+    methods = [m for m in methods if "arithmetic" not in m] or methods
+    return Proof(", ".join(methods), tuple(dict.fromkeys(step for proof in proofs for step in proof.steps)))
+
+
+def short(number: Expr | None, digits: int = 5) -> Expr | str:
+    """A number as it reads best: a small fraction, or a few digits."""
+    if number is None:
+        return "undefined"
+    return number if number.is_Rational and max(abs(number.p), 10 * number.q) < 10**4 else number.evalf(digits)
+
+
+def at_values(witness: Witness) -> Prose:
+    """``With a = 2 and the rest 1``"""
+    parts = [Relation(Unspecified(name, 0, ARGUMENT), "=", formula) for name, formula in witness.functions.items()]
+    ones = [symbol for symbol, value in witness.values.items() if value == 1]
+    parts += [Relation(s, "=", _readable(v, witness)) for s, v in witness.values.items() if v != 1 or len(ones) < 3]
+    if not parts:
+        return say("With every value 1" if ones else "At these values")
+    return say("With {}", listed([*parts, *["the rest 1"] * (len(ones) >= 3)]))
+
+
+def _readable(value: Expr, witness: Witness) -> Expr:
+    if not value.is_Rational:
+        return value if length(value) < 4 else witness.number(value, 8)
+    is_decimal = value.q > 20 and 10**12 % value.q == 0 and abs(value) < 1000
+    return value.evalf(15) if is_decimal else value

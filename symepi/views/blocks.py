@@ -1,0 +1,137 @@
+"""The pieces that a document is made of. The terminal and the LaTeX templates each set them in their own way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from symepi.model.expressions import Named, abbreviations_in
+from symepi.model.prose import Prose
+
+
+class Block:
+    @property
+    def kind(self) -> str:
+        return type(self).__name__.lower()
+
+    @property
+    def exprs(self) -> list[Expr]:
+        """The formulas on show, whose abbreviations the reader must be told."""
+        return []
+
+
+@dataclass(frozen=True)
+class Paragraph(Block):
+    text: Prose
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return self.text.exprs
+
+
+@dataclass(frozen=True)
+class Items(Block):
+    lines: Sequence[Prose]
+    numbered: bool = False
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return [expr for line in self.lines for expr in line.exprs]
+
+
+@dataclass(frozen=True)
+class Equations(Block):
+    rows: Sequence[tuple[Expr, Expr]]
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return [right for _, right in self.rows]
+
+
+@dataclass(frozen=True)
+class System(Block):
+    """Each state, its diffusion coefficient and its reaction."""
+
+    rows: Sequence[tuple[Expr, Expr, Expr]]
+    is_partial: bool = False
+    age: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Matrix(Block):
+    name: Expr
+    rows: Sequence[Sequence[Expr]]
+    labels: Sequence[Expr]
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return [entry for row in self.rows for entry in row]
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.rows) > 12
+
+    @property
+    def entries(self) -> list[tuple[Expr, Expr, Expr]]:
+        """The non-zero entries, with the labels of their rows and columns."""
+        pairs = (
+            (a, b, entry)
+            for a, row in zip(self.labels, self.rows, strict=True)
+            for b, entry in zip(self.labels, row, strict=True)
+        )
+        return [pair for pair in pairs if pair[2] != 0]
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    header: Sequence[str]
+    rows: Sequence[Sequence[Prose]]
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return [expr for row in self.rows for cell in row for expr in cell.exprs]
+
+
+@dataclass(frozen=True)
+class Verdict(Block):
+    id: str
+    where: str
+    verdict: str
+    method: str
+    body: Sequence[Block]
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return [expr for block in self.body for expr in block.exprs]
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    blocks: Sequence[Block]
+
+
+class Glossary:
+    """Follows each block with the abbreviations that the reader has not met yet."""
+
+    def __init__(self) -> None:
+        self.met: set[Named] = set()
+
+    def new_in(self, exprs: Sequence[Expr]) -> list[Block]:
+        new = [named for named in abbreviations_in(*exprs) if named not in self.met]
+        self.met.update(new)
+        return (
+            [Paragraph(Prose(("where",))), Equations([(named, named.meaning) for named in sorted(new, key=_order)])]
+            if new
+            else []
+        )
+
+    def explained(self, *blocks: Block) -> list[Block]:
+        return [*blocks, *self.new_in([expr for block in blocks for expr in block.exprs])]
+
+
+def _order(named: Named) -> tuple[bool, int, str]:
+    return not abbreviations_in(named.meaning), len(named.name), named.name

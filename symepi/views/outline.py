@@ -1,0 +1,132 @@
+"""What is said of the model and its R0, and in what order."""
+
+from __future__ import annotations
+
+from sympy import Add, Expr, Symbol
+
+from symepi.analysis.next_generation import NextGeneration
+from symepi.model.expressions import ARGUMENT, DerivedR0, Named, Relation
+from symepi.model.prose import Prose, listed, say
+from symepi.model.system import Model
+from symepi.verify.results import Results
+from symepi.verify.verdict import short
+from symepi.views.blocks import Block, Equations, Glossary, Items, Matrix, Paragraph, Section, System, Table
+from symepi.views.verdicts import verdict_section
+
+_F, _V, _K = map(Symbol, "FVK")
+_FORMS = {
+    "routes": "Each term is one route of transmission.",
+    "cycle": "The infection passes through a cycle of generations, and the root is the mean for one of them.",
+    "quadratic": "It is the larger root of the characteristic polynomial of K.",
+    "sums": "It is the common sum of the rows, or of the columns, of K.",
+    "maximum": "The infection has separate cycles, and the largest of their numbers decides.",
+    "perron": "No closed form was found: it is the largest eigenvalue of K.",
+}
+
+
+def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
+    """``full`` adds the model, the reason for each term and the hypotheses."""
+    glossary = Glossary()
+    sections = [_model(results.model)] * full
+    if results.derived:
+        sections += [
+            _disease_free(results.derived, glossary),
+            _matrices(results.model, results.derived, glossary, full),
+        ]
+        sections.append(_r0(results, results.derived, glossary, full))
+    elif results.obstacle:
+        sections.append(Section("r0", "The basic reproduction number", [Paragraph(results.obstacle)]))
+    if results.checked:
+        sections.append(verdict_section(results, glossary, proofs))
+    return sections
+
+
+def _model(model: Model) -> Section:
+    folded = model.abbreviated
+    rows = [(e.state, e.diffusion, folded(e.reaction)) for e in model.equations]
+    blocks: list[Block] = [Paragraph(say("Source: {}", model.source))] * bool(model.source)
+    blocks.append(System(rows, model.diffuses or bool(model.age), next(iter(model.age), None)))
+    definitions = [(s, m.func(*map(folded, m.args)) if m.args else m) for s, m in model.shorthand.items()]
+    if definitions:
+        blocks += [Paragraph(say("where")), Equations(definitions)]
+    domain = model.domain
+    assumed = [*(Relation(s, op) for s, op in domain.signs.items() if op != ">"), *domain.conditions]
+    text = say(
+        "The states are non-negative and the parameters positive{}.",
+        say(", unless bounded otherwise here: {}", listed(assumed)) if assumed else "",
+    )
+    if domain.laws:
+        text += say("For every positive {}, {}.", ARGUMENT, listed(domain.laws))
+    if model.diffuses:
+        text += say("There is no flux through the boundary.")
+    if model.newborn:
+        text += say("At age 0, {}.", listed(Relation(s, "=", value) for s, value in model.newborn.items()))
+    return Section("model", "The model", [*blocks, Paragraph(text)])
+
+
+def _disease_free(derived: NextGeneration, glossary: Glossary) -> Section:
+    state = derived.disease_free
+    rows = [(s, v) for s, v in state.values.items() if v != 0]
+    blocks: list[Block] = [Paragraph(say("The infected states are {}.", listed(derived.infected)))]
+    if rows:
+        blocks.append(Paragraph(say("Without the disease every state is 0 but for")))
+        blocks += glossary.explained(Equations(rows))
+    else:
+        blocks.append(Paragraph(say("Without the disease every state is 0.")))
+    for free, symbol in state.free.items():
+        blocks.append(Paragraph(say("The equations leave {} free: {} is its initial value.", free, symbol)))
+    return Section("dfe", "The disease-free state", blocks)
+
+
+def _matrices(model: Model, derived: NextGeneration, glossary: Glossary, full: bool) -> Section:
+    blocks: list[Block] = []
+    if full:
+        grouped: dict[tuple[Symbol, bool, Prose], list[Expr]] = {}
+        for a in derived.assignments:
+            grouped.setdefault((a.term.state, a.is_new, a.reason), []).append(model.abbreviated(a.term.expr))
+        rows = [
+            [say("{}", state), say("{}", Add(*terms)), say("{}", _F if is_new else _V), reason]
+            for (state, is_new, reason), terms in grouped.items()
+        ]
+        blocks.append(Table(("state", "term", "in", "why"), rows))
+    blocks.append(Paragraph(say("At the disease-free state, new infections and transfers have the Jacobians")))
+    blocks += glossary.explained(Matrix(_F, derived.F, derived.infected), Matrix(_V, derived.V, derived.infected))
+    if derived.K and len(derived.K) > 1:
+        blocks.append(Paragraph(say("On the states that receive new infections, the next-generation matrix is")))
+        blocks += glossary.explained(Matrix(_K, derived.K, derived.receiving))
+    return Section("matrices", "New infections and transfers", blocks)
+
+
+def _r0(results: Results, derived: NextGeneration, glossary: Glossary, full: bool) -> Section:
+    blocks = glossary.explained(Equations([(DerivedR0(), derived.r0)]))
+    text = (
+        say(_FORMS[derived.form])
+        if derived.form in _FORMS and (derived.form != "routes" or derived.r0.is_Add)
+        else Prose()
+    )
+    for states, expr in derived.cycles if derived.form == "maximum" else ():
+        name = next((arg for arg in derived.r0.args if isinstance(arg, Named) and arg.meaning == expr), None)
+        text += say("{} belongs to {}.", name, listed(states)) if name is not None else Prose()
+    if results.model.diffuses:
+        text += say("With constant rates and no flux through the boundary, diffusion does not change it.")
+    if (valuation := results.valuation) and valuation.value is not None:
+        where = (
+            "the file's values" if valuation.scenario == "default" else f"the values of scenario {valuation.scenario}"
+        )
+        text += say(
+            "At {}, {}.",
+            where,
+            Relation(
+                DerivedR0(), "=", short(valuation.value, 6) if valuation.value.is_Integer else valuation.value.evalf(6)
+            ),
+        )
+    elif valuation and valuation.missing and (results.model.values.parameters or results.model.scenarios):
+        text += say("A value for it needs {}.", listed(valuation.missing))
+    blocks += [Paragraph(text)] * bool(text)
+    if full:
+        blocks.append(
+            Paragraph(say("It is the threshold of van den Driessche and Watmough (2002) under these hypotheses:"))
+        )
+        words = {"holds": "holds", "conditional": "holds in part", "fails": "fails", "unchecked": "not checked"}
+        blocks.append(Items([say("{}: {}.", h.statement, words[h.status]) + h.detail for h in derived.hypotheses]))
+    return Section("r0", "The basic reproduction number", blocks)

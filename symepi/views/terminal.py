@@ -1,0 +1,151 @@
+"""Documents as plain text, with Greek letters where the terminal can show them."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from sympy import Expr
+
+from symepi.model.names import LETTERS
+from symepi.model.prose import Prose
+from symepi.model.typed import Typed, typed
+from symepi.views import blocks as b
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MARKS = {"proved": "✓", "equivalent": "≡", "supported": "~", "refuted": "✗", "undecided": "?"}
+_COLOURS = {"proved": "32", "equivalent": "36", "supported": "33", "refuted": "1;31", "undecided": "33"}
+ALPHABET = "αΛ·−√²⁴≤✓✗≡∇∂"  # an encoding that holds these can show the rest
+
+
+def harmless(text: str) -> str:
+    """Users' text cannot move the cursor, change colours or reverse the line."""
+    return "".join(
+        c if c == "\n" or unicodedata.category(c) not in ("Cc", "Cf", "Cs") else ascii(c)[1:-1] for c in text
+    )
+
+
+class _Greek(Typed):
+    times, minus = "·", "−"
+    signs = (("<=", "≤"), (">=", "≥"), ("!=", "≠"))
+
+    def name(self, name: str) -> str:
+        # A letter that looks like a Latin one stays spelled out, lest two names look alike.
+        return re.sub(
+            r"^[A-Za-z]+", lambda m: m[0] if LETTERS.get(m[0], "ο") in "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο" else LETTERS[m[0]], name
+        )
+
+    def power(self, base: str, exponent: Expr) -> str:
+        return base + str(exponent).translate(_RAISED) if exponent.is_Integer else super().power(base, exponent)
+
+    def root(self, radicand: Expr) -> str:
+        return f"√({self(radicand)})"
+
+
+class Terminal:
+    def __init__(self, width: int = 100, greek: bool = True, colour: bool = False) -> None:
+        self.width, self.greek, self.colour = max(width, 40), greek, colour
+        self.math = _Greek() if greek else typed
+
+    def prose(self, text: Prose) -> str:
+        return text.render(harmless, self.math)
+
+    def styled(self, text: str, code: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if self.colour else text
+
+    def document(self, title: str, sections: Sequence[b.Section]) -> str:
+        parts = [self.styled(harmless(title), "1")] * bool(title)
+        for section in sections:
+            lines = [line for block in section.blocks for line in self.lines(block, "  ")]
+            parts.append("\n".join([self.styled(section.title, "1"), *lines]))
+        return "\n\n".join(parts)
+
+    def lines(self, block: b.Block, indent: str) -> Iterator[str]:
+        return getattr(self, block.kind)(block, indent)
+
+    def wrapped(self, text: str, first: str, later: str) -> Iterator[str]:
+        yield from textwrap.wrap(
+            text,
+            self.width,
+            initial_indent=first,
+            subsequent_indent=later,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+    def paragraph(self, block: b.Paragraph, indent: str) -> Iterator[str]:
+        yield from self.wrapped(self.prose(block.text), indent, indent)
+
+    def items(self, block: b.Items, indent: str) -> Iterator[str]:
+        for n, line in enumerate(block.lines, 1):
+            mark = f"{n}. " if block.numbered else "- "
+            yield from self.wrapped(self.prose(line), f"{indent}  {mark}", indent + " " * (2 + len(mark)))
+
+    def _aligned(self, rows: Sequence[tuple[str, str]], indent: str) -> Iterator[str]:
+        width = max(len(left) for left, _ in rows)
+        for left, right in rows:
+            yield from self.wrapped(right, f"{indent}  {left:{width}} = ", indent + " " * (width + 5))
+
+    def equations(self, block: b.Equations, indent: str) -> Iterator[str]:
+        yield from self._aligned([(self.math(left), self.math(right)) for left, right in block.rows], indent)
+
+    def system(self, block: b.System, indent: str) -> Iterator[str]:
+        rows = []
+        for state, diffusion, reaction in block.rows:
+            right = self.math(reaction)
+            if diffusion != 0:
+                spread = f"{self.math.atom(diffusion)}{self.math.times}" + (
+                    "∇²{}" if self.greek else "laplacian({})"
+                ).format(self.math(state))
+                right = (
+                    f"{spread} {self.math.minus} {right[1:]}"
+                    if right.startswith(self.math.minus)
+                    else f"{spread} + {right}"
+                )
+            rows.append((self.math(state) + "'", right))
+        yield from self._aligned(rows, indent)
+        if block.age is not None:
+            yield f"{indent}Here ' is the derivative in time plus that in the age {self.math(block.age)}."
+
+    def _grid(self, cells: Sequence[Sequence[str]], indent: str) -> list[str]:
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return [
+            (indent + "  ".join(cell.ljust(w) for cell, w in zip(row, widths, strict=True))).rstrip() for row in cells
+        ]
+
+    def matrix(self, block: b.Matrix, indent: str) -> Iterator[str]:
+        name, labels = self.math(block.name), list(map(self.math, block.labels))
+        cells = [
+            [f"{name} =", *labels],
+            *([f"{label} |", *map(self.math, row)] for label, row in zip(labels, block.rows, strict=True)),
+        ]
+        margin = max(len(row[0]) for row in cells)
+        grid = self._grid(
+            [[row[0].rjust(margin) if n else row[0], *row[1:]] for n, row in enumerate(cells)], indent + "  "
+        )
+        if max(map(len, grid)) <= self.width or not block.entries:
+            yield from grid
+        else:
+            yield from self._aligned(
+                [(f"{name}[{self.math(i)}, {self.math(j)}]", self.math(x)) for i, j, x in block.entries], indent
+            )
+            yield f"{indent}  The other entries of {name} are 0."
+
+    def table(self, block: b.Table, indent: str) -> Iterator[str]:
+        cells = [list(block.header), *([self.prose(cell) for cell in row] for row in block.rows)]
+        grid = self._grid(cells, indent + "  ")
+        if max(map(len, grid)) <= self.width:
+            yield from grid
+        else:
+            for row in cells[1:]:
+                text = "; ".join(f"{name}: {cell}" for name, cell in zip(block.header, row, strict=True))
+                yield from self.wrapped(text, indent + "  - ", indent + "    ")
+
+    def verdict(self, block: b.Verdict, indent: str) -> Iterator[str]:
+        mark, where = _MARKS[block.verdict] if self.greek else "*", f" ({harmless(block.where)})" if block.where else ""
+        colour = _COLOURS[block.verdict]
+        yield f"{indent}{self.styled(mark, colour)} {harmless(block.id)}{where}  {self.styled(block.verdict, colour)}"
+        for part in block.body:
+            yield from self.lines(part, indent + "    ")

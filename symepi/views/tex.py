@@ -1,0 +1,152 @@
+"""Formulas and users' text for pdflatex."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from sympy import Expr, Float, Max, Min, S, cos, exp, log, sin, tanh
+
+from symepi.model.expressions import (
+    ARGUMENT,
+    AgeIntegral,
+    DerivedR0,
+    Operator,
+    PerronRoot,
+    RealRoot,
+    Unspecified,
+    Written,
+    length,
+)
+from symepi.model.names import GREEK, LETTERS
+from symepi.model.prose import Prose
+from symepi.model.typed import OPERATOR_NAMES, Typed, absolute_of, is_negative, negative, ordered_terms, split_fraction
+
+_WITHOUT_MACRO = {name for name, letter in LETTERS.items() if letter in "ΑΒΕΖΗΙΚΜΝΟΡΤΧο"}
+_ESCAPES = {
+    **{c: "\\" + c for c in "#$%&_{}"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", '"': r"\textquotedbl{}"},
+    **{"[": "{[}", "]": "{]}", "<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", "\n": " "},
+    **{"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$"},
+    **{letter: f"$\\{name}$" for name, letter in LETTERS.items() if name not in _WITHOUT_MACRO},
+}
+_NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
+_LINE = 22  # names and numbers to a displayed line
+
+
+def text(words: str) -> str:
+    """Text stays text. A character that pdflatex cannot set is shown by its code."""
+
+    def one(c: str) -> str:
+        if c in _ESCAPES:
+            return _ESCAPES[c]
+        return (
+            c
+            if " " <= c <= "~" or ("¡" <= c <= "ž" and c not in _NOT_IN_T1 and c != "\xad")
+            else f"{{[}}U+{ord(c):04X}{{]}}"
+        )
+
+    return "".join(map(one, unicodedata.normalize("NFC", words)))
+
+
+def _word(word: str, is_index: bool) -> str:
+    if word in GREEK and word not in _WITHOUT_MACRO:
+        return "\\" + word
+    plain = len(word) == 1 or word.isdecimal() or (is_index and len(word) < 3)
+    return word if plain else rf"\{'mathrm' if is_index else 'mathit'}{{{word}}}"
+
+
+class Inline(Typed):
+    """Formulas in running text: fractions take a slash, so that lines can break."""
+
+    times = r"\,\allowbreak "
+    signs = (("<=", r"\le"), (">=", r"\ge"), ("!=", r"\ne"))
+    opening, closing = "(", ")"
+
+    def name(self, name: str) -> str:
+        if name == "R0":
+            return r"\mathcal{R}_{0}"
+        head, *indices = name.split("_")
+        if (numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", head)) and not indices:
+            head, indices = numbered[1], [numbered[2]]
+        index = ",".join(_word(part, True) if part else r"\_" for part in indices)
+        return _word(head, False) + (f"_{{{index}}}" if indices else "")
+
+    def power(self, base: str, exponent: Expr) -> str:
+        return f"{base}^{{{inline(exponent)}}}"
+
+    def root(self, radicand: Expr) -> str:
+        return (
+            rf"\sqrt{{{self(radicand)}}}" if length(radicand) <= _LINE else self.power(self.bracketed(radicand), S.Half)
+        )
+
+    def bracketed(self, *exprs: Expr) -> str:
+        return self.opening + ", ".join(map(self, exprs)) + self.closing
+
+    def atom(self, expr: Expr) -> str:
+        if expr.is_Add or expr.is_Mul or expr.is_Pow or is_negative(expr) or (expr.is_Rational and expr.q != 1):
+            return self.bracketed(expr)
+        if isinstance(expr, (Float, RealRoot)):
+            return re.sub(r"e(-?\d+)", r" \\times 10^{\1}", super().atom(expr))
+        if isinstance(expr, Unspecified):
+            return "{" + self.name(expr.name) + "}" + "'" * expr.order + self.bracketed(expr.argument)
+        if isinstance(expr, Written):
+            name = expr.args[0].name
+            return "{" + self.name(name.rstrip("'")) + "}" + "'" * name.count("'") + self.bracketed(*expr.args[1:])
+        if isinstance(expr, PerronRoot):
+            return r"\rho(FV^{-1})"
+        if isinstance(expr, AgeIntegral):
+            return rf"{{\textstyle\int}} {self.atom(expr.args[0])}"
+        if (inside := absolute_of(expr)) is not None:
+            return rf"\lvert {self(inside)}\rvert "
+        if isinstance(expr, (exp, log, sin, cos, tanh, Max, Min, Operator)):
+            name = OPERATOR_NAMES.get(type(expr), type(expr).__name__.lower())
+            return rf"\operatorname{{{name}}}{self.bracketed(*expr.args)}"
+        if expr is S.Exp1:
+            return r"\mathrm{e}"
+        return (
+            super().atom(expr)
+            if expr.is_Symbol or expr.is_Integer or isinstance(expr, DerivedR0) or expr in (S.Pi, ARGUMENT)
+            else rf"\text{{{text(str(expr))}}}"
+        )
+
+
+class Display(Inline):
+    times = r"\, "
+    opening, closing = r"\left(", r"\right)"
+
+    def root(self, radicand: Expr) -> str:
+        return rf"\sqrt{{{self(radicand)}}}"
+
+    def term(self, expr: Expr) -> str:
+        above, below = split_fraction(expr)
+        if not below:
+            return super().term(expr)
+        top, bottom = (
+            self(part[0]) if len(part) == 1 else self.times.join(map(self.factor, part)) or "1"
+            for part in (above, below)
+        )
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+
+inline, display = Inline(), Display()
+
+
+def prose(sentences: Prose) -> str:
+    def words(piece: str) -> str:
+        return re.sub(r"\bR0\b", r"$\\mathcal{R}_{0}$", text(piece))
+
+    return sentences.render(words, lambda math: f"\\({inline(math)}\\)")
+
+
+def display_lines(expr: Expr) -> list[str]:
+    """A long sum, broken between its terms."""
+    lines, used = [""], 0
+    for n, term in enumerate(ordered_terms(expr)):
+        width = max(sum(map(length, part)) for part in split_fraction(term)) + 1
+        if n and used + width > _LINE:
+            lines.append("{}")
+            used = 0
+        lines[-1] += f" - {display.term(negative(term))}" if is_negative(term) else " + " * bool(n) + display.term(term)
+        used += width
+    return lines

@@ -1,0 +1,83 @@
+"""What is said of each claim."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from symepi.model.claim import Claim
+from symepi.model.expressions import DerivedR0, Relation, length
+from symepi.model.prose import Prose, joined, listed, say
+from symepi.verify.results import Checked, Results
+from symepi.views.blocks import Block, Glossary, Items, Paragraph, Section, Verdict
+
+VERDICTS = ("proved", "equivalent", "supported", "refuted", "undecided")
+_POINTS = {"dfe": "the disease-free state", "endemic": "the endemic state"}
+_SHOWN_DIFFERENCES, _SHOWN_LENGTH = 8, 60
+
+
+def tally(checked: tuple[Checked, ...]) -> str:
+    counts = Counter(c.finding.verdict for c in checked)
+    return ", ".join(f"{counts[word]} {word}" for word in VERDICTS if counts[word])  # type: ignore[index]
+
+
+def verdict_section(results: Results, glossary: Glossary, proofs: bool) -> Section:
+    checked = results.checked or ()
+    blocks: list[Block] = [_verdict(c, glossary, proofs) for c in checked]
+    return Section(
+        "verdicts",
+        "The claims",
+        [*blocks, Paragraph(say("{} claim{}: {}.", len(checked), "s" * (len(checked) != 1), tally(checked)))],
+    )
+
+
+def statement(claim: Claim) -> Prose:
+    """The claim in words, with its formulas where they are short."""
+    kind, point = claim.kind, _POINTS.get(claim.point, "")
+    formulas = [*(f.expr for f in claim.formulas), *(r.gap for r in claim.relations)]
+    brief = sum(map(length, formulas)) <= _SHOWN_LENGTH
+    numbers = [f.text.string.strip() if f.last_digit and claim.scenario else f.expr for f in claim.formulas]
+    if kind == "r0":
+        text = say("{} is {}", DerivedR0(), numbers[0] if brief else "the formula given")
+    elif kind in _POINTS:
+        parts = listed(
+            say("{} = {}", *pair) if isinstance(pair[1], str) else Relation(pair[0], "=", pair[1])
+            for pair in zip(claim.order, numbers, strict=True)
+        )
+        text = say("{} has {}", _POINTS[kind], parts if brief and parts else "the components given")
+    elif kind in ("holds", "value"):
+        last = claim.statements[0]
+        printed = say("{} is {}", last.relations[0].left, last.text.string.rpartition("=")[2].strip())
+        text = printed if kind == "value" else listed(claim.relations) if brief else say("the relation given holds")
+    elif kind == "invariant":
+        text = say("solutions stay where {}", joined(claim.relations, ", ") if brief else "the relations given hold")
+    else:
+        wording = {
+            "F": "F is the matrix given",
+            "V": "V is the matrix given",
+            "jacobian": f"the Jacobian at {point} is the matrix given",
+            "charpoly": f"the polynomial given divides the characteristic polynomial at {point}",
+            "hurwitz": "the relations given hold exactly when every root has negative real part",
+            "stable": f"{point} is locally stable",
+            "unstable": f"{point} is unstable",
+            "globally_stable": f"{point} is globally stable",
+            "lyapunov": f"the function given is a Lyapunov function for {point}",
+            "bifurcation": f"the bifurcation at the threshold is {claim.direction}",
+        }
+        text = say(wording[kind])
+    if claim.given:
+        text = say("{}, given {}", text, listed(claim.given))
+    return say("Claim: {}{}.", text, f", in scenario {claim.scenario}" if claim.scenario else "")
+
+
+def _verdict(checked: Checked, glossary: Glossary, proofs: bool) -> Verdict:
+    claim, finding = checked.claim, checked.finding
+    body: list[Block] = [Paragraph(statement(claim.written or claim))]
+    lines = [
+        say("{}: claimed {}, derived {}", d.where, d.claimed, d.derived) if d.where else say("derived: {}", d.derived)
+        for d in finding.differences[:_SHOWN_DIFFERENCES]
+    ]
+    lines += [say("and {} more", len(finding.differences) - len(lines))] * (len(finding.differences) > len(lines))
+    body += [*[Items(lines)] * bool(lines), Paragraph(finding.explanation)]
+    if proofs and finding.proof and finding.method != "normal form":
+        body.append(Items(finding.proof, numbered=True))
+    return Verdict(claim.id, claim.at, finding.verdict, finding.method, glossary.explained(*body))

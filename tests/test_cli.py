@@ -1,0 +1,126 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from helpers import SEIR, SIR, text
+
+import symepi
+
+
+def run(*arguments, **environment):
+    command = [sys.executable, "-m", "symepi", *map(str, arguments)]
+    environment = {**os.environ, "PYTHONIOENCODING": "utf-8", **environment}
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=environment, check=False)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+@pytest.fixture
+def model(tmp_path):
+    def write(equations, rest=""):
+        (tmp_path / "model.yaml").write_text(text(equations, rest), encoding="utf-8")
+        return tmp_path / "model.yaml"
+
+    return write
+
+
+def test_analyze_shows_the_derivation_then_the_errors_of_the_paper():
+    done = run("analyze", "mating")
+    assert done.returncode == 0
+    assert done.stdout.index("R0 = β") < done.stdout.index("✗ V (Section 3)  refuted")
+    assert "X_m negative" in done.stderr
+
+
+def test_r0_json_follows_the_contract(model):
+    data = json.loads(
+        run(
+            "r0", model(SEIR, "parameters: {Lambda: 1, beta: 9, mu: 1, sigma: 1}"), "--json", "--set", "gamma=2*mu"
+        ).stdout
+    )
+    assert data["format"] == 1
+    assert data["V"] == [["k_1", "0"], ["-sigma", "k_2"]]
+    assert data["r0"] == {"expr": "beta*sigma*Lambda/(mu*k_1*k_2)", "value": 1.5}
+    assert data["where"] == {"k_1": "mu + sigma", "k_2": "gamma + mu"}
+
+
+@pytest.mark.parametrize(
+    ("claims", "code"),
+    [
+        ("{id: a, r0: R0}", 0),
+        ("{id: a, r0: R0^2}", 0),
+        ("{id: a, r0: beta}", 1),
+        ("{id: a, r0: 2, scenario: default}", 3),
+    ],
+)
+def test_verify_exit_codes(model, claims, code):
+    assert run("verify", model(SIR, f"claims: [{claims}]")).returncode == code
+
+
+def test_a_claim_at_the_time_limit_is_undecided_and_the_others_go_on(model):
+    total = "Lambda + beta + mu + gamma"
+    slow = f"({total} + 1)^900 - ({total} + 1)^899*({total}) - ({total} + 1)^899"
+    path = model(SIR, f"claims: [{{id: slow, r0: R0 + {slow}}}, {{id: quick, r0: R0}}]")
+    first, second = json.loads(run("verify", path, "--json", "--timeout", "3").stdout)["claims"]
+    assert (first["verdict"], second["verdict"]) == ("undecided", "proved")
+    assert "stopped" in first["explanation"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["r0", "matng"], "Did you mean mating?"),
+        (["r0", "mating", "--scenario", "fig9"], "fig1, fig2"),
+        (["r0", "mating", "--set", "betta=1"], "Did you mean beta?"),
+        (["r0", "mating", "--set", "beta"], "name=value"),
+        (["r0", "mating", "--timeout", "0"], "positive"),
+        (["report", "mating", "-o", "a.doc"], ".tex"),
+        (["examples", "nope"], "no example"),
+    ],
+)
+def test_bad_arguments_exit_2_with_a_remedy(arguments, words):
+    done = run(*arguments)
+    assert (done.returncode, done.stdout, words in done.stderr) == (2, "", True)
+
+
+def test_a_report_never_overwrites_its_input(model, tmp_path):
+    path = model(SIR)
+    os.link(path, tmp_path / "link.tex")
+    assert run("report", path, "-o", tmp_path / "link.tex").returncode == 2
+    assert path.read_text() == text(SIR)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a.tex").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(symepi.InputError, match="No space"):
+        symepi.loads(text(SIR)).report(tmp_path / "a.tex")
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("a.tex", "old")]
+
+
+def test_output_suits_the_terminal(model):
+    path = model(SIR, 'title: "red \\e[31m"')
+    assert "beta*Lambda" in run("r0", path, PYTHONIOENCODING="ascii").stdout
+    assert "\x1b" not in run("r0", path).stdout
+
+
+def test_help_does_not_import_sympy():
+    done = run("--help", PYTHONPROFILEIMPORTTIME="1")
+    assert ("typer" in done.stderr, "sympy" in done.stderr) == (True, False)
+
+
+def test_an_example_can_be_printed_and_read_back():
+    assert "mating" in run("examples").stdout
+    assert symepi.loads(run("examples", "mating").stdout).states == symepi.load("mating").states
+
+
+def test_the_same_input_gives_the_same_answers():
+    def answers(seed):
+        claims = json.loads(run("verify", "mating", "--json", PYTHONHASHSEED=seed).stdout)["claims"]
+        return [claim | {"seconds": 0} for claim in claims]
+
+    assert answers("1") == answers("2")

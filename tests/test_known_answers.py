@@ -1,0 +1,109 @@
+"""The bundled examples and ``tests/cases`` against their ``# expect`` comments, which are model-labelled."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import pytest
+from helpers import expr
+from sympy import Symbol
+
+import symepi
+from symepi import examples
+from symepi.algebra.decide import prove
+from symepi.analysis.study import Study
+from symepi.model.expressions import Relation
+from symepi.readers.modelfile import read_model_file
+from symepi.verify.check import CHECKERS
+
+FILES = [*examples.paths().values(), *sorted((Path(__file__).parent / "cases").glob("*.yaml"))]
+# What needs a discretisation in space or age, which this version answers with "undecided".
+BEYOND = {"malaria_age_patches": r".", "schistosomiasis_diffusion": r"fig3|fig4|slow_mixing"}
+
+
+def is_beyond(path, label):
+    return path.stem in BEYOND and re.search(BEYOND[path.stem], label)
+
+
+def found(pattern):
+    return [
+        pytest.param(path, *match.groups(), id=f"{path.stem}-{match[1][:30]}")
+        for path in FILES
+        for match in re.finditer(pattern, path.read_text(encoding="utf-8"), re.M)
+        if not is_beyond(path, match[0]) or "id:" in match[0]
+    ]
+
+
+@cache
+def loaded(path):
+    return symepi.load(path)
+
+
+@cache
+def verdicts(path):
+    return loaded(path).verify(timeout=120)
+
+
+def assert_equal(path, got, wanted):
+    model = read_model_file(path, "")
+    derived = Study(model).next_generation
+    assert prove(Relation(got, "=", expr(wanted, model.functions)), derived.domain.given(*derived.conditions()))
+
+
+@pytest.mark.parametrize(("path", "wanted"), found(r"^# expect r0 = (.*)"))
+def test_r0(path, wanted):
+    assert_equal(path, loaded(path).r0().expr, wanted)
+
+
+@pytest.mark.parametrize(("path", "state", "wanted"), found(r"^# expect dfe (\w+) = (.*)"))
+def test_disease_free_state(path, state, wanted):
+    assert_equal(path, loaded(path).r0().dfe[state], wanted)
+
+
+@pytest.mark.parametrize(("path", "names"), found(r"^# expect infected = (.*)"))
+def test_infected(path, names):
+    assert set(loaded(path).r0().infected) == set(names.split(", "))
+
+
+@pytest.mark.parametrize(("path", "scenario", "wanted", "tolerance"), found(r"^# expect r0 in (\w+) = (\S+) \+- (\S+)"))
+def test_value(path, scenario, wanted, tolerance):
+    assert loaded(path).r0(scenario=scenario).value == pytest.approx(float(wanted), abs=float(tolerance))
+
+
+@pytest.mark.parametrize(("path", "word"), found(r"^# expect warning (.*)"))
+def test_warning(path, word):
+    try:
+        said = loaded(path).r0().warnings
+    except symepi.DerivationError as error:
+        said = [str(error)]
+    assert word in " ".join(said)
+
+
+@pytest.mark.parametrize(("path", "word"), found(r"^# expect error (.*)"))
+def test_refusal(path, word):
+    with pytest.raises(symepi.InputError, match=word) as raised:
+        symepi.load(path)
+    assert raised.value.place.line
+    assert raised.value.remedy
+
+
+@pytest.mark.parametrize(("path", "claim", "wanted", "repair"), found(r"id: (\S+)  # expect (\w+)( with repair)?"))
+def test_verdict(path, claim, wanted, repair):
+    verdict = verdicts(path)[claim]
+    kind = next(c.kind for c in loaded(path)._model.claims if c.id == claim)
+    if is_beyond(path, claim) or kind not in CHECKERS:
+        assert verdict.verdict in (wanted, "undecided")
+    else:
+        assert verdict.verdict == wanted, verdict.explanation
+        assert wanted != "refuted" or verdict.witness or verdict.correction
+
+
+@pytest.mark.parametrize("path", examples.paths().values(), ids=examples.paths())
+def test_every_claim_of_an_example_says_whose_it_is(path):
+    assert all(claim.at or claim.scenario for claim in read_model_file(path, "").claims)
+
+
+def test_the_api_gives_plain_sympy():
+    derivation = symepi.load("mating").r0()
+    assert derivation.expr.diff(Symbol("mu_me")) == 0
+    assert (derivation.F * derivation.V.inv()).trace().equals(derivation.expr)

@@ -25,7 +25,7 @@ from symepi.views.outline import outline
 from symepi.views.terminal import Terminal
 
 TIMEOUT = 20.0
-_LONGEST_TIMEOUT = 1_000_000
+_LONGEST_TIMEOUT, _MOST_DIGITS = 1_000_000, 1000
 
 
 def load(source: str | os.PathLike[str]) -> Model:
@@ -96,9 +96,11 @@ class Model:
             )
         return Verdicts(self._runner(scenario, timeout).verdicts(scenario))
 
-    def analyze(self, *, scenario: str | None = None, timeout: float = TIMEOUT) -> Analysis:
-        """All that can be derived, and the verdicts."""
-        return Analysis(self._runner(scenario, timeout).analysis(scenario))
+    def analyze(self, *, scenario: str | None = None, timeout: float = TIMEOUT, digits: int = 8) -> Analysis:
+        """All that can be derived, and the verdicts. ``digits`` is the precision of the endemic states."""
+        if not 1 <= digits <= _MOST_DIGITS:
+            raise InputError(f"{digits} digits cannot be given", f"Ask for 1 to {_MOST_DIGITS}.")
+        return Analysis(self._runner(scenario, timeout).analysis(scenario, digits))
 
     def report(
         self, path: str | os.PathLike[str], *, scenario: str | None = None, timeout: float = TIMEOUT

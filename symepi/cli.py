@@ -86,9 +86,10 @@ def analyze(
     scenario: Scenario = None,
     values: Values = None,
     timeout: Timeout = 20,
+    digits: Annotated[int, typer.Option(metavar="N", help="The precision of the endemic states.")] = 8,
 ) -> None:
     """Derive all that can be derived, then give the verdicts on any claims."""
-    _show(_load(file, values).analyze(scenario=scenario, timeout=timeout), as_json, proofs)
+    _show(_load(file, values).analyze(scenario=scenario, timeout=timeout, digits=digits), as_json, proofs)
 
 
 @app.command()

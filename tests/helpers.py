@@ -50,7 +50,8 @@ def study(equations, rest=""):
 
 def finding(equations, claim, rest=""):
     """The finding on one claim, given as the inside of a YAML mapping."""
-    return check(study(equations, textwrap.dedent(rest) + f"\nclaims:\n  - {{id: c, {claim}}}\n"), 0)
+    subject = study(equations, textwrap.dedent(rest) + f"\nclaims:\n  - {{id: c, {claim}}}\n")
+    return check(subject, subject.model.claims[0])
 
 
 def same(got, wanted):

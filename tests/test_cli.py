@@ -59,9 +59,8 @@ def test_verify_exit_codes(model, claims, code):
 
 
 def test_a_claim_at_the_time_limit_is_undecided_and_the_others_go_on(model):
-    total = "Lambda + beta + mu + gamma"
-    slow = f"({total} + 1)^900 - ({total} + 1)^899*({total}) - ({total} + 1)^899"
-    path = model(SIR, f"claims: [{{id: slow, r0: R0 + {slow}}}, {{id: quick, r0: R0}}]")
+    slow = "{id: slow, polynomial: (z + mu)^70 + beta, hurwitz: [beta < mu]}"
+    path = model(SIR, f"claims: [{slow}, {{id: quick, r0: R0}}]")
     first, second = json.loads(run("verify", path, "--json", "--timeout", "3").stdout)["claims"]
     assert (first["verdict"], second["verdict"]) == ("undecided", "proved")
     assert "stopped" in first["explanation"]

@@ -96,6 +96,7 @@ def test_verdict(path, claim, wanted, repair):
     else:
         assert verdict.verdict == wanted, verdict.explanation
         assert wanted != "refuted" or verdict.witness or verdict.correction
+        assert verdict.repairs or not repair
 
 
 @pytest.mark.parametrize("path", examples.paths().values(), ids=examples.paths())

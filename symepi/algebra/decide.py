@@ -12,6 +12,7 @@ from sympy import Expr, Max, Min, Rational, S, Symbol
 
 from symepi.algebra.explain import explain, uses_solver
 from symepi.algebra.functions import calls_in, families, instantiated, scale_of
+from symepi.algebra.rational import TooLarge
 from symepi.algebra.recheck.certificates import Rejected, check_certificate
 from symepi.algebra.recheck.values import holds_at, number_at
 from symepi.algebra.search import FULL, QUICK, Effort, certify
@@ -93,14 +94,14 @@ def _prove(
         domain = instantiated(domain, goal.sides, lambda law, generic: bool(prove(law, generic, QUICK)))
     exprs = sides_of([goal, *domain.conditions])
     attempts = [(False, QUICK)] * any(named.positive for named in abbreviations_in(*exprs))
-    attempts += [(True, effort)] * (not attempts or sum(map(size, exprs)) < _UNFOLDED_SIZE)
+    attempts += [(True, effort)] * (sum(map(size, exprs)) < _UNFOLDED_SIZE * (1 if effort == QUICK else 50))
     for unfolded, allowed in attempts:
         try:
             problem = restate(goal, domain, unfolded)
             certificate = certify(problem, allowed)
             if certificate:
                 check_certificate(certificate, problem.goal, problem.facts)
-        except (ZeroDivisionError, Rejected):
+        except (ZeroDivisionError, TooLarge, Rejected):
             continue
         if certificate:
             method = "normal form" if certificate.numerator.poly.is_zero() else "certificate"
@@ -152,6 +153,21 @@ def witnesses(
             witness = Witness(point, {name: formula.xreplace(scales) for name, formula in functions.items()})
             if not names or all(holds(law.map(witness.apply), Domain({ARGUMENT: ">"})) for law in domain.laws):
                 yield witness
+
+
+def generic_point(domain: Domain, defined: Sequence[Expr]) -> Witness | None:
+    """A point at which formulas that differ are unlikely to agree. It serves to screen guesses, never as evidence."""
+    from symepi.algebra.witness import generic_points
+
+    names = sorted({call.name for call in calls_in([*sides_of(domain.conditions), *defined])})
+    functions = {
+        name: ARGUMENT * Rational(23 + 7 * n, 10) / (Rational(13 + n, 10) + ARGUMENT) for n, name in enumerate(names)
+    }
+    inside = domain.map(lambda expr: concretise(expr, functions))
+    if not any(_is_plainly_false(c, inside) for c in inside.conditions):
+        for point in generic_points(inside, [concretise(expr, functions) for expr in defined]):
+            return Witness(point, functions)
+    return find_witness(domain, defined)
 
 
 def _is_plainly_false(relation: Relation, domain: Domain) -> bool:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import lru_cache, reduce
+from itertools import islice
 from math import prod
 
 from flint import fmpq
 
 from symepi.algebra import signs as sg
 from symepi.algebra.certificate import Step
-from symepi.algebra.rational import Poly, coefficients, occurring
+from symepi.algebra.rational import Poly, coefficients, occurring, require_small
 
 Factors = list[tuple[Poly, int]]
 
@@ -69,6 +70,7 @@ class Facts:
         self.variables = dict(variables or {})
         self.others: list[tuple[Step, Factors]] = []
         self.absurd: Step | None = None
+        self._points: list[list[fmpq]] | None = None
         pending = [(step, *factorise(step.poly)) for step in sorted(steps, key=lambda step: len(step.poly))]
         for _ in range(4):  # a sign just learned may simplify a fact met before it
             before = {i: step.signs for i, step in self.variables.items()}
@@ -181,25 +183,36 @@ class Facts:
             reached = reached.union(*(some for some in variables if some & reached))
         return [other for other, some in zip(self.others, variables, strict=True) if some & reached]
 
-    @cached_property
-    def _points(self) -> dict[int, list[list[fmpq]]]:
-        return {}
-
     def sampled(self, poly: Poly) -> int:
         """The signs that ``poly`` takes at some points that meet the facts. They only steer the search."""
-        count = poly.context().nvars()
-        if count not in self._points:
-            rng = random.Random(count)
-            self._points[count] = []
-            for attempt in range(0 if any(step.signs == sg.ZERO for step in self.steps) else 60):
-                spread = (3, 30, 1000)[attempt % 3]
-                point = [fmpq(int(spread ** rng.random()) + 1, int(spread ** rng.random()) + 1) for _ in range(count)]
-                for i in range(count):
-                    if self.sign(i) & sg.NEGATIVE and (not self.sign(i) & sg.POSITIVE or rng.random() < 0.5):
-                        point[i] = -point[i]
-                if len(self._points[count]) < 18 and all(sg.sign_of(s.poly(*point)) & s.signs for s in self.steps):
-                    self._points[count].append(point)
-        return reduce(int.__or__, (sg.sign_of(poly(*point)) for point in self._points[count]), 0)
+        if self._points is None:
+            count = poly.context().nvars()
+            turned = [(i, self.sign(i) & sg.POSITIVE) for i in range(count) if self.sign(i) & sg.NEGATIVE]
+            points = () if any(step.signs == sg.ZERO for step in self.steps) else _trials(count, tuple(turned))
+            meeting = (point for point in points if all(sg.sign_of(s.poly(*point)) & s.signs for s in self.steps))
+            self._points = list(islice(meeting, 18))
+        return reduce(int.__or__, (sg.sign_of(poly(*point)) for point in self._points), 0)
+
+
+@lru_cache(maxsize=256)
+def _trials(count: int, turned: tuple[tuple[int, int], ...]) -> list[list[fmpq]]:
+    """``turned`` lists the variables that may be negative, and whether each may be positive too."""
+    points = [list(point) for point in _positive_trials(count)]
+    rng = random.Random(count)
+    for point in points:
+        for i, either in turned:
+            point[i] = point[i] if either and rng.random() < 0.5 else -point[i]
+    return points
+
+
+@lru_cache(maxsize=256)
+def _positive_trials(count: int) -> list[list[fmpq]]:
+    rng = random.Random(count)
+
+    def number(spread: int) -> fmpq:
+        return fmpq(int(spread ** rng.random()) + 1, int(spread ** rng.random()) + 1)
+
+    return [[number(spread) for _ in range(count)] for spread in (3, 30, 1000) * 20]
 
 
 class Elimination:
@@ -218,6 +231,7 @@ class Elimination:
         x, steps = poly.context().gen(self.variable), 0
         while (degree := int(poly.degrees()[self.variable])) >= self.degree:
             top = coefficients(poly, self.variable)[-1]
+            require_small(poly, self.equation.poly)
             poly, steps = self.leading.poly * poly - top * x ** (degree - self.degree) * self.equation.poly, steps + 1
         return poly, product((self.leading, steps))
 

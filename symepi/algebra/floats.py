@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Expr, Max, Min, S, Symbol
 
 from symepi.algebra.recheck.values import number_at
-from symepi.model.expressions import Named, PerronRoot, RealRoot
+from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot
 
 Array = Any
 _FUNCTIONS = ("exp", "log", "sin", "cos", "tanh")
@@ -50,7 +50,7 @@ class Evaluator:
             return self._pair(node.meaning if isinstance(node, Named) else self.derived[node])
         if isinstance(node, PerronRoot):
             value = self._spectral_radius(node)
-        elif node.is_Rational or isinstance(node, RealRoot) or node in (S.Pi, S.Exp1):
+        elif node.is_Rational or isinstance(node, (RealRoot, Enclosed)) or node in (S.Pi, S.Exp1):
             value = np.float64(node if node.is_Rational else number_at(node, {}))
         elif not node.args:
             value = np.float64("nan")

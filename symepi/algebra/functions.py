@@ -95,6 +95,7 @@ def _consequences(
         laws += [Relation(f(S.Zero, 1), ">=", f(_u, 1)), Relation(f(_u), ">=", f(S.Zero) + _u * f(_u, 1))]
     if vanishes and (concave or holds(Relation(f(_u), ">=", _u * f(_u, 1)))):  # f(u)/u does not increase
         laws.append(Relation(f(S.Zero, 1) * _u, ">=", f(_u)))
+        facts.append(Relation(-f(S.Zero, 2), ">="))
         pairs.append(lambda a, b: Relation((a * f(b) - b * f(a)) * (a - b), ">="))
         if holds(Relation(f(_u), ">")) or holds(Relation(f(_u, 1), ">")):
             facts.append(Relation(f(S.Zero, 1), ">"))

@@ -3,17 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import zip_longest
 
 from sympy import Add, Expr, S
 
-from symepi.algebra.linear import Matrix, determinant, submatrix
+from symepi.algebra.linear import Matrix, determinant
 
 
 def characteristic(matrix: Matrix) -> list[Expr]:
-    """``[1, a_1, ..., a_n]`` with ``det(z - matrix) = z^n + a_1 z^(n-1) + ... + a_n``: sums of principal minors."""
-    n, negated = len(matrix), [[-entry for entry in row] for row in matrix]
-    return [Add(*(determinant(submatrix(negated, rows)) for rows in combinations(range(n), k))) for k in range(n + 1)]
+    """``[1, a_1, ..., a_n]`` with ``det(z - matrix) = z^n + a_1 z^(n-1) + ... + a_n``, by cofactors."""
+    n = len(matrix)
+    minors: dict[tuple[int, ...], list[Expr]] = {(): [S.One]}
+
+    def minor(columns: tuple[int, ...]) -> list[Expr]:
+        if columns not in minors:
+            i = n - len(columns)
+            terms = [
+                convolved(
+                    [S(int(i == j)) * (-1) ** k, -((-1) ** k) * matrix[i][j]], minor(columns[:k] + columns[k + 1 :])
+                )
+                for k, j in enumerate(columns)
+                if i == j or matrix[i][j] != 0
+            ]
+            minors[columns] = [Add(*(term[power] for term in terms)) for power in range(len(columns) + 1)]
+        return minors[columns]
+
+    return minor(tuple(range(n)))
+
+
+def convolved(a: Sequence[Expr], b: Sequence[Expr]) -> list[Expr]:
+    """The coefficients of a product."""
+    return [Add(*(x * b[k - i] for i, x in enumerate(a) if 0 <= k - i < len(b))) for k in range(len(a) + len(b) - 1)]
+
+
+def remainder(dividend: Sequence[Expr], divisor: Sequence[Expr]) -> list[Expr]:
+    rest = list(dividend)
+    while len(rest) >= len(divisor):
+        quotient = rest[0] / divisor[0]
+        rest = [a - quotient * b for a, b in zip_longest(rest[1:], divisor[1:], fillvalue=S.Zero)]
+    return rest
+
+
+def companion(a: Sequence[Expr]) -> list[list[Expr]]:
+    """A matrix whose eigenvalues are the roots."""
+    n = len(a) - 1
+    return [[-c / a[0] for c in a[1:]], *([S(int(j == i)) for j in range(n)] for i in range(n - 1))]
 
 
 def hurwitz_minor(a: Sequence[Expr], order: int) -> Expr:

@@ -46,8 +46,8 @@ class Namer:
             name, meaning, positive or evident_sign(meaning, self.domain.signs) == POSITIVE
         )
 
-    def if_long(self, expr: Expr, *wanted: str, longer_than: int = 12, positive: bool = False) -> Expr:
-        return self(expr, *wanted, positive=positive) if size(expr, unfolded=False) > longer_than else expr
+    def if_long(self, expr: Expr, *wanted: str, longer_than: int = 12) -> Expr:
+        return self(expr, *wanted) if size(expr, unfolded=False) > longer_than else expr
 
     def stem(self, *choices: str) -> str:
         """The first of ``choices`` that starts no name of the user's."""

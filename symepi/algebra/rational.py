@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
+from math import comb, prod
 from typing import Any
 from zlib import crc32
 
@@ -15,7 +16,18 @@ from symepi.model.typed import is_negative, natural, typed
 
 Poly = Any  # flint.fmpq_mpoly
 PRIME = 2**61 - 1
+_PRODUCT_TERMS = 3_000_000
 _TIDY_SIZE = 400  # beyond it, a normal form costs more than it can save
+
+
+class TooLarge(Exception):
+    """A polynomial would be too long to work with."""
+
+
+def require_small(*factors: Poly) -> None:
+    """Called before a product. A bound on terms, unlike one on seconds, gives the same outcome on every machine."""
+    if prod(map(len, factors)) > _PRODUCT_TERMS and sorted(map(len, factors))[-2] > 1:
+        raise TooLarge
 
 
 def is_arithmetic(node: Expr) -> bool:
@@ -62,14 +74,23 @@ class Ring:
         if expr.is_Pow:
             top, bottom = self.fraction(expr.base)[:: 1 if expr.exp > 0 else -1]
             scale = 1 / bottom.leading_coefficient()
+            if (
+                abs(expr.exp) > 1
+                and comb(max(len(top), len(bottom)) + abs(int(expr.exp)), abs(int(expr.exp))) > _PRODUCT_TERMS
+            ):
+                raise TooLarge
             return (top * scale) ** abs(int(expr.exp)), (bottom * scale) ** abs(int(expr.exp))
         top, bottom = self.fraction(expr.args[0])
         for a, b in map(self.fraction, expr.args[1:]):
             if expr.is_Mul:
                 g, h = top.gcd(b), a.gcd(bottom)
+                require_small(top, a)
+                require_small(bottom, b)
                 top, bottom = (top / g) * (a / h), (bottom / h) * (b / g)
             else:
                 g = bottom.gcd(b)
+                require_small(max(top, bottom, key=len), b / g)
+                require_small(a, bottom / g)
                 top, bottom = top * (b / g) + a * (bottom / g), bottom * (b / g)
                 h = top.gcd(g)
                 top, bottom = top / h, bottom / h
@@ -121,6 +142,8 @@ def factored(expr: Expr, unfolded: bool = True) -> Expr:
         return ring.factored(*ring.fraction(expr))
     except ZeroDivisionError:
         return S.NaN
+    except TooLarge:
+        return expr
 
 
 def folded(expr: Expr, names: Iterable[Named]) -> Expr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -22,12 +23,12 @@ from symepi.algebra.facts import (
     product,
     total,
 )
-from symepi.algebra.rational import Poly, Ring, coefficients, occurring
+from symepi.algebra.rational import Poly, Ring, TooLarge, coefficients, occurring, require_small
 from symepi.algebra.statement import Problem
 from symepi.model.expressions import sides_of
 
 Move = Callable[[], Step | None]
-_TERMS = 200_000  # no move starts from a longer polynomial
+_TERMS_A_GOAL = 400  # a long polynomial counts as several goals
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def certify(problem: Problem, effort: Effort = FULL) -> Certificate | None:
     if want in (sg.ZERO, sg.NONZERO) or sg.within(denominator.signs, sg.NONNEGATIVE):
         step = search.run(top, want, facts, len(ring.variables))
         return Certificate(tuple(ring.variables), step, denominator) if step else None
+    require_small(top, bottom)
     facts = facts.given(Step(bottom, sg.NONZERO, "given", data=-1))
     step = search.run(top * bottom, want, facts, len(ring.variables))
     return Certificate(tuple(ring.variables), step, None) if step else None
@@ -97,8 +99,8 @@ class Search:
             return Step(poly, 0, "absurd", (facts.absurd,), note=("absurd",))
         if sg.within((evident := facts.by_terms(poly)).signs, want):
             return noted(evident, "terms")
-        self.goals -= 1
-        if self.goals < 0 or len(poly) > _TERMS or not sg.within(facts.sampled(poly), want):
+        self.goals -= 1 + len(poly) // _TERMS_A_GOAL
+        if self.goals < 0 or not sg.within(facts.sampled(poly), want):
             return None
         unit, factors = factorise(poly)
         parts = [(facts.of_factor(factor), exponent) for factor, exponent in factors]
@@ -115,8 +117,9 @@ class Search:
         if need in (sg.NEGATIVE, sg.NONPOSITIVE):
             core, need, scale = -core, sg.opposite(need), multiple(-1, scale)
         for move in self._moves(core, need, facts):
-            if self.goals >= 0 and (step := move()):
-                return product(scale, step)
+            with suppress(TooLarge):
+                if self.goals >= 0 and (step := move()):
+                    return product(scale, step)
         return None
 
     @staticmethod
@@ -240,6 +243,9 @@ class Search:
         elif i in variables and (own := variables.pop(i)) not in dropped:
             steps.append(division.fact(own))
         goal, back = division.goal(poly)
+        self.goals -= sum(len(step.poly) for step in steps) // _TERMS_A_GOAL
+        if self.goals < 0:
+            return None
         step = self.settle(goal, want, Facts(variables, steps))
         return step and noted(back(step), "eliminate", i, equation.poly, step)
 
@@ -285,8 +291,10 @@ class Search:
         if not sg.is_strict(leading.signs):
             return None
         self.fresh += 1
-        step = self._eliminate(poly, inner, equation, i, leading, list(filter(None, dropped)), want)
-        self.fresh -= 1
+        try:
+            step = self._eliminate(poly, inner, equation, i, leading, list(filter(None, dropped)), want)
+        finally:
+            self.fresh -= 1
         return step and Step(poly, step.signs, "define", (unit, step), (t, gap.poly, unit.poly), ("slack",))
 
     def _conjugates(self, poly: Poly, want: int, facts: Facts, related: list[tuple[Step, Factors]]) -> Iterator[Move]:

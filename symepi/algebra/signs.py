@@ -7,7 +7,7 @@ from functools import cache, reduce
 
 from sympy import Expr, Max, Min, S, Symbol, exp, tanh
 
-from symepi.model.expressions import Named, Op, PerronRoot, RealRoot, nodes
+from symepi.model.expressions import Enclosed, Named, Op, PerronRoot, RealRoot
 
 # A set of signs is a mask of three bits.
 NEGATIVE, ZERO, POSITIVE = 1, 2, 4
@@ -59,14 +59,21 @@ def quotient(product: int, factor: int) -> int:
 def evident_sign(expr: Expr, signs: Mapping[Symbol, Op]) -> int:
     """The signs that ``expr`` may have wherever it is defined, judged from the signs of its parts alone."""
     found: dict[Expr, int] = {}
-    for node in nodes(expr, unfolded=False):
-        found[node] = _sign_of_node(node, [found[arg] for arg in node.args], signs)
-    return found[expr]
+
+    def sign(node: Expr) -> int:
+        if node not in found:
+            if isinstance(node, Named):
+                found[node] = POSITIVE if node.positive else sign(node.meaning)
+            else:
+                found[node] = _sign_of_node(
+                    node, [] if isinstance(node, PerronRoot) else list(map(sign, node.args)), signs
+                )
+        return found[node]
+
+    return sign(expr)
 
 
 def _sign_of_node(node: Expr, parts: list[int], signs: Mapping[Symbol, Op]) -> int:
-    if isinstance(node, Named):
-        return POSITIVE if node.positive else evident_sign(node.meaning, signs)
     if node.is_Symbol:
         return OF_OP[signs[node]] if node in signs else ANY
     if node.is_Rational:
@@ -82,6 +89,6 @@ def _sign_of_node(node: Expr, parts: list[int], signs: Mapping[Symbol, Op]) -> i
     if isinstance(node, (Max, Min)):
         pick = max if isinstance(node, Max) else min
         return reduce(lambda a, b: _union(pick(s, t) for s in SIGNS if s & a for t in SIGNS if t & b), parts)
-    if isinstance(node, exp) or node in (S.Pi, S.Exp1) or (isinstance(node, RealRoot) and node.args[1] > 0):
+    if isinstance(node, exp) or node in (S.Pi, S.Exp1) or (isinstance(node, (RealRoot, Enclosed)) and node.args[1] > 0):
         return POSITIVE
     return parts[0] if isinstance(node, tanh) else NONNEGATIVE if isinstance(node, PerronRoot) else ANY

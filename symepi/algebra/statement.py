@@ -14,7 +14,17 @@ from sympy import Add, Expr, Max, Min, Mul, Rational, S, Symbol, cos, exp, log, 
 from symepi.algebra.rational import Ring, factored, folded, is_arithmetic
 from symepi.algebra.signs import NONNEGATIVE, NONZERO, POSITIVE, evident_sign, within
 from symepi.model.domain import Domain
-from symepi.model.expressions import Named, Op, RealRoot, Relation, Unspecified, abbreviations_in, sides_of, symbols_in
+from symepi.model.expressions import (
+    Enclosed,
+    Named,
+    Op,
+    RealRoot,
+    Relation,
+    Unspecified,
+    abbreviations_in,
+    sides_of,
+    symbols_in,
+)
 
 
 @dataclass(frozen=True)
@@ -152,9 +162,10 @@ class _Purifier:
 
 
 def _bounds(node: Expr, symbol: Symbol) -> list[Relation]:
-    if isinstance(node, RealRoot):
+    if isinstance(node, (RealRoot, Enclosed)):
         low, high = node.args[1:]
-        return [Relation(node.polynomial(symbol), "="), Relation(symbol, ">=", low), Relation(high, ">=", symbol)]
+        equation = [Relation(node.polynomial(symbol), "=")] if isinstance(node, RealRoot) else []
+        return [*equation, Relation(symbol, ">=", low), Relation(high, ">=", symbol)]
     if node is S.Pi:
         return [Relation(symbol, ">", Rational(333, 106)), Relation(Rational(355, 113), ">", symbol)]
     if isinstance(node, (sin, cos, tanh)):

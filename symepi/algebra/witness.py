@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from math import floor, log10
 from typing import Any
@@ -13,7 +14,7 @@ from sympy import Expr, Max, Min, Rational, S, Symbol
 
 from symepi.algebra import signs as sg
 from symepi.algebra.floats import Array, Evaluator
-from symepi.algebra.rational import Ring, coefficients, occurring
+from symepi.algebra.rational import Ring, TooLarge, coefficients, occurring
 from symepi.algebra.recheck.values import holds_at, number_at
 from symepi.algebra.statement import restate
 from symepi.model.domain import Domain
@@ -39,6 +40,17 @@ def find_points(
                 yield point
 
 
+def generic_points(domain: Domain, defined: Sequence[Expr]) -> Iterator[Point]:
+    """Points of ``domain`` without the coincidences of small whole numbers, for screening. They are not rechecked."""
+    solved = _solved(domain, None)
+    if solved is not None:
+        free = [s for s in symbols_in(*sides_of(domain.conditions), *defined) if s not in solved]
+        sampler = _Sampler(domain, free, solved, defined, None)
+        for width in (0.4, 1.5):
+            rows = np.round(10 ** sampler.rng.uniform(-width, width, (200, len(free))), 4)
+            yield from (sampler.exact(row) for row in rows[sampler.score(rows) > 0][:3])
+
+
 def _candidates(
     domain: Domain, symbols: list[Symbol], defined: Sequence[Expr], thorough: bool, score: Score | None
 ) -> Iterator[Point]:
@@ -52,8 +64,9 @@ def _candidates(
             if any(c.op == "!=" for c in domain.conditions):  # a difference may be too small for floats to see
                 yield sampler.exact(np.ones(len(sampler.free)))
                 yield sampler.exact(np.arange(len(sampler.free)) + 2.0)
-    if thorough and (point := _by_solver(domain, ones)):
-        yield point
+    with suppress(TooLarge, ZeroDivisionError):
+        if thorough and (point := _by_solver(domain, ones)):
+            yield point
 
 
 def _solved(domain: Domain, rng: random.Random | None) -> Point | None:
@@ -66,7 +79,10 @@ def _solved(domain: Domain, rng: random.Random | None) -> Point | None:
             if not is_defined(equation):
                 return None
             ring = Ring([equation])
-            top = ring.fraction(equation)[0]
+            try:
+                top = ring.fraction(equation)[0]
+            except (TooLarge, ZeroDivisionError):
+                return None
             hidden = symbols_in(*(v for v in ring.variables if not v.is_Symbol))
             options += [((0, 0, 0.0), n, None, S.Zero)] * top.is_zero()
             for i in occurring(top):

@@ -16,7 +16,7 @@ from symepi.algebra.stable import is_leaky
 from symepi.analysis.flows import Flows
 from symepi.analysis.linearise import Point
 from symepi.errors import DerivationError, InputError
-from symepi.model.expressions import Relation, is_defined, substitute, symbols_in
+from symepi.model.expressions import Relation, abbreviations_in, is_defined, size, substitute, symbols_in
 from symepi.model.system import Model
 from symepi.model.typed import typed
 
@@ -83,9 +83,9 @@ class _Solver:
             equations = [Point(self.model, values).value(self.rates[state]) for state in block]
             for state, value in self._block(block, equations).items():
                 value = tidy(value, self.namer.by_meaning.values())
-                values[state] = self.namer.if_long(
-                    value, f"{state}_dfe", f"{state}_dfe", longer_than=26, positive=state in self.positive
-                )
+                is_long = size(value) > 26 or (state in self.positive and abbreviations_in(value))
+                name = f"{state}_dfe"
+                values[state] = self.namer(value, name, name, positive=state in self.positive) if is_long else value
         for state in chosen:
             if not holds(Relation(rate := Point(self.model, values).value(self.rates[state]), "="), self.domain):
                 cause = f"this is not an equilibrium: there {state}' = {typed(tidy(rate))}"

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
 from sympy import Add, Expr, Mul, S, Symbol
 
+from symepi.algebra.graphs import components
 from symepi.model.system import Model
 from symepi.model.typed import is_negative, ordered_terms
 
@@ -108,6 +110,15 @@ class Flows:
         """Whether the gain's rate is the loss's, or a multiple of it such as ``p*gamma``."""
         return set(Mul.make_args(loss.rate.as_coeff_Mul()[1])) <= set(Mul.make_args(gain.rate.as_coeff_Mul()[1]))
 
+    def unmatched(self) -> list[Term]:
+        """The terms that are not one end of a flow between two states."""
+
+        def is_matched(term: Term) -> bool:
+            others = (t for t in self.with_part[term.part] if t.is_gain != term.is_gain and t.state != term.state)
+            return any(self.is_share(*((term, t) if term.is_gain else (t, term))) for t in others)
+
+        return [term for term in self.terms if term.part != 1 and not is_matched(term)]
+
     def is_conserved(self, gain: Term) -> bool:
         """Whether some state loses exactly this gain, alone or together with others of its form."""
         terms = self.with_part[gain.part]
@@ -118,6 +129,16 @@ class Flows:
     def corrections(self, gain: Term) -> list[Term]:
         """The losses that belong to a gain, as ``-b*x*y`` does to ``b*y`` in ``b*y*(1 - x)``."""
         return [loss for loss in self.of[gain.state] if not loss.is_gain and _corrects(loss, gain)]
+
+    def populations(self, infected: Collection[Symbol]) -> list[list[Symbol]]:
+        """The sets of states that pass members among themselves. Of two donors to a contact, the uninfected one counts."""
+        links: dict[Symbol, set[Symbol]] = {state: set() for state in self.states}
+        for term in self.terms:
+            donors = sorted(self.donors(term), key=lambda donor: donor in infected) if term.is_gain else []
+            for donor in donors[:1]:
+                links[donor].add(term.state)
+                links[term.state].add(donor)
+        return components(links)
 
     def is_contact(self, term: Term) -> bool:
         return term.is_gain and term.part != 1 and (not term.is_linear or bool(self.corrections(term)))

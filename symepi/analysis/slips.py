@@ -43,11 +43,7 @@ def _negative_drift(model: Model, flows: Flows) -> Iterator[Notice]:
 
 
 def _unequal_flows(model: Model, flows: Flows, uses: Counter[Symbol]) -> Iterator[Notice]:
-    def partners(term: Term) -> list[Term]:
-        others = [t for t in flows.with_part[term.part] if t.is_gain != term.is_gain and t.state != term.state]
-        return [t for t in others if flows.is_share(*((term, t) if term.is_gain else (t, term)))]
-
-    lone = [term for term in flows.terms if term.part != 1 and not partners(term)]
+    lone = flows.unmatched()
     for gain in (term for term in lone if term.is_gain and not (not term.is_linear and flows.is_conserved(term))):
         for loss in (term for term in lone if not term.is_gain and term.state != gain.state):
             if loss.part == gain.part:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from sympy import Expr, Rational, Symbol
 
 from symepi.algebra.functions import calls_in
+from symepi.algebra.rational import TooLarge
 from symepi.algebra.recheck.values import holds_at, number_at
 from symepi.analysis.disease_free import initial_symbol
 from symepi.analysis.flows import Flows
@@ -36,6 +37,8 @@ class Study:
                 self._done[key] = derive()
             except DerivationError as error:
                 self._done[key] = error
+            except TooLarge:
+                self._done[key] = DerivationError("the formulas grow too large to work with", "Study a sub-model.")
         if isinstance(self._done[key], DerivationError):
             raise self._done[key]
         return self._done[key]

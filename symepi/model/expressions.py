@@ -104,6 +104,16 @@ class RealRoot(Expr):
         return sum((c * x**n for n, c in enumerate(self.args[0])), S.Zero)
 
 
+class Enclosed(Expr):
+    """A number that is known to lie between two rationals. The name tells it from others in the same interval."""
+
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, name: str | Str, low: Expr, high: Expr) -> Enclosed:
+        return Expr.__new__(cls, Str(str(name)), low, high)
+
+
 class DerivedR0(Expr):
     """``R0`` in a claim, until the derivation fills it in."""
 

@@ -15,6 +15,10 @@ from symepi.model.typed import typed
 Math: TypeAlias = Expr | Relation
 
 
+class Code(str):
+    """A piece of the user's file, to be shown letter for letter."""
+
+
 @dataclass(frozen=True)
 class Prose:
     pieces: tuple[str | Math, ...] = ()
@@ -43,7 +47,7 @@ def say(template: str, *parts: object) -> Prose:
     first, *rest = template.split("{}")
     pieces: list[str | Math] = [first]
     for part, words in zip(parts, rest, strict=True):
-        pieces += part.pieces if isinstance(part, Prose) else [part if isinstance(part, Math) else str(part)]
+        pieces += part.pieces if isinstance(part, Prose) else [part if isinstance(part, Math | Code) else str(part)]
         pieces.append(words)
     return Prose(tuple(piece for piece in pieces if not isinstance(piece, str) or piece))
 

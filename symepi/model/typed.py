@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
 
+from mpmath import nstr
 from sympy import Add, Expr, Float, Max, Mul, Rational, S, exp
 
 from symepi.model.expressions import (
@@ -12,6 +14,7 @@ from symepi.model.expressions import (
     AtDfe,
     AtEndemic,
     DerivedR0,
+    Enclosed,
     PerronRoot,
     RealRoot,
     Relation,
@@ -90,7 +93,10 @@ def absolute_of(expr: Expr) -> Expr | None:
 
 
 def decimal(number: Expr | float, digits: int = 6) -> str:
-    return f"{float(number):.{digits}g}".replace("e+", "e").replace("e-0", "e-").replace("e0", "e")
+    written = nstr(
+        Float(number, digits + 5)._to_mpmath(4 * digits + 20), digits, min_fixed=-5, max_fixed=max(digits, 7)
+    )
+    return re.sub(r"\.0(?=e|$)", "", written).replace("e+", "e")
 
 
 def reads_right_to_left(relation: Relation) -> bool:
@@ -150,7 +156,7 @@ class Typed:
         if expr.is_Integer:
             return str(expr.p)
         if isinstance(expr, Float):
-            return decimal(expr, max(1, min(15, round(expr._prec / 3.33) - 1)))
+            return decimal(expr, max(1, round(expr._prec / 3.3219) - 1))
         if expr is S.Exp1:
             return "exp(1)"
         if expr is S.Pi or isinstance(expr, DerivedR0):
@@ -161,7 +167,7 @@ class Typed:
             return f"{self.name(expr.args[0].name)}({', '.join(map(self, expr.args[1:]))})"
         if isinstance(expr, PerronRoot):
             return f"{self.name('rho')}(F{self.times}V^{self.minus}1)"
-        if isinstance(expr, RealRoot):
+        if isinstance(expr, (RealRoot, Enclosed)):
             return decimal((expr.args[1] + expr.args[2]) / 2, 15)
         if (inside := absolute_of(expr)) is not None:
             return f"abs({self(inside)})"

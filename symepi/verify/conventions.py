@@ -13,7 +13,7 @@ import numpy as np
 from sympy import Expr, Max, Rational, S
 
 from symepi.algebra import linear
-from symepi.algebra.decide import Proof, Witness, find_witness, holds, prove
+from symepi.algebra.decide import Proof, Witness, generic_point, holds, prove
 from symepi.algebra.rational import tidy
 from symepi.algebra.search import QUICK
 from symepi.algebra.spectral import spectral_radius
@@ -42,22 +42,6 @@ def power_name(exponent: Expr, of: object) -> Prose:
         if exponent in _POWER_NAMES
         else say("{}, to the power {}", of, exponent)
     )
-
-
-def generic_point(domain: Domain, exprs: list[Expr]) -> Witness | None:
-    """A point of the domain without the coincidences of small whole numbers, if one is at hand."""
-    witness = find_witness(domain, exprs)
-    if not witness:
-        return None
-    for spread in (3, 30, 3000):
-        values = {
-            s: v * (1 + Rational(1 + (7 * n * n + 3 * n) % 29, 31 * spread))
-            for n, (s, v) in enumerate(witness.values.items())
-        }
-        nearby = Witness(values, witness.functions)
-        if all(map(nearby.meets, domain.conditions)):
-            return nearby
-    return witness
 
 
 def exponent_between(claimed: float, derived: float) -> Expr | None:

@@ -1,4 +1,4 @@
-"""Claims of a disease-free state."""
+"""Claims of disease-free and endemic states."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from sympy import Add, Expr, S, Symbol
 
 from symepi.algebra.decide import Proof, Unknown, Witness, holds
 from symepi.algebra.rational import is_zero, tidy
+from symepi.analysis.endemic import closed_form, endemic_kinds
 from symepi.analysis.linearise import Point
 from symepi.errors import DerivationError
 from symepi.model.expressions import Named, Relation, is_defined, symbols_in
@@ -134,3 +135,48 @@ def _printed(setting: Setting, values: Mapping[Symbol, Expr], derived: Mapping[S
     if wrong:
         return Finding("refuted", printed.METHOD, explanation, correction=true, differences=tuple(wrong))
     return Finding("proved", printed.METHOD, explanation + remarks)
+
+
+def check_endemic(setting: Setting) -> Finding:
+    claim, true = setting.claim, setting.endemic or {}
+    claimed = {
+        state: setting.resolve(setting.at_endemic(formula.expr))
+        for state, formula in zip(claim.order, claim.formulas, strict=True)
+    }
+    if setting.scenario and not setting.about.signs and not symbols_in(*true.values(), *claimed.values()):
+        wrong, remarks = compare_printed(setting, claimed, true)
+        numbers = {state: printed.shown(value, S.One) for state, value in true.items()}
+        explanation = say(
+            "The endemic state has {}.", listed(Relation(state, "=", numbers[state]) for state in claimed)
+        )
+        if wrong:
+            return Finding("refuted", printed.METHOD, explanation, correction=numbers, differences=tuple(wrong))
+        return Finding("proved", printed.METHOD, explanation + remarks)
+    outcomes = {state: setting.settle(Relation(true[state], "=", value)) for state, value in claimed.items()}
+    refuted = {state: outcome for state, outcome in outcomes.items() if isinstance(outcome, Witness)}
+    if not refuted:
+        unknown = [outcome for outcome in outcomes.values() if isinstance(outcome, Unknown)]
+        proofs = [outcome for outcome in outcomes.values() if isinstance(outcome, Proof)]
+        return (
+            unsettled(unknown[0])
+            if unknown
+            else proved(together(proofs), say("It follows from the equilibrium equations.") + setting.proviso)
+        )
+    state, witness = next(iter(refuted.items()))
+    values = [short(witness.number(expr)) for expr in (true[state], claimed[state])]
+    explanation = say(
+        "{}, the equations are at rest with {} at {}, and the claim gives {}.", at_values(witness), state, *values
+    )
+    kind = next((kind for kind in endemic_kinds(setting.study) if kind.values == true), None)
+    closed = kind and closed_form(setting.study, kind)
+    if not closed:
+        return Finding("refuted", "witness", explanation, witness)
+    right = {state: setting.at_scenario(closed[state]) for state in claimed}
+    return Finding(
+        "refuted",
+        "witness",
+        explanation,
+        witness,
+        right,
+        tuple(Difference(say("{}", s), claimed[s], right[s]) for s in refuted),
+    )

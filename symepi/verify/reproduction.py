@@ -6,7 +6,7 @@ from itertools import islice
 
 from sympy import Expr, Mul, S, Symbol, fraction
 
-from symepi.algebra.decide import Witness, find_witness, prove, witnesses
+from symepi.algebra.decide import Witness, find_witness, generic_point, prove, witnesses
 from symepi.algebra.rational import factored, is_zero
 from symepi.algebra.search import QUICK
 from symepi.algebra.stable import growth_at
@@ -40,7 +40,7 @@ def check_r0(setting: Setting) -> Finding:
     identity = Relation(claimed, "=", r0)
     differs = find_witness(domain.given(identity.negated()))
     if not differs:
-        point = conventions.generic_point(domain, [claimed, r0])
+        point = generic_point(domain, [claimed, r0])
         found = point and conventions.as_power(claimed, r0, domain, point)
         if proof := found[1] if found and found[0] == {1} else prove(identity, domain):
             return proved(proof, say("It is the derived R0.") + notes)

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
-from symepi.analysis.next_generation import NextGeneration
-from symepi.analysis.study import Valuation
+from sympy import Expr, Symbol
+
 from symepi.model.claim import Claim
+from symepi.model.expressions import Relation
 from symepi.model.prose import Notice, Prose
 from symepi.model.system import Model
-from symepi.verify.verdict import Finding
+
+if TYPE_CHECKING:
+    from symepi.analysis.bifurcation import Bifurcation
+    from symepi.analysis.next_generation import NextGeneration
+    from symepi.analysis.region import Region
+    from symepi.analysis.stability import Growth
+    from symepi.analysis.study import Valuation
+    from symepi.verify.verdict import Finding
 
 
 @dataclass(frozen=True)
@@ -17,6 +27,86 @@ class Checked:
     claim: Claim
     finding: Finding
     seconds: float
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A Routh-Hurwitz quantity, in the coefficients ``a_k``, and what was found of its being positive."""
+
+    quantity: Expr
+    status: Literal["holds", "can fail", "is not settled"]
+    when: Relation | None = None
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One block's factor of the characteristic polynomial. It has no coefficients if it is too large to write."""
+
+    labels: tuple[Expr, ...]
+    coefficients: tuple[Expr, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+
+
+@dataclass(frozen=True)
+class Local:
+    point: str
+    states: tuple[Symbol, ...]
+    jacobian: list[list[Expr]]
+    wavenumber: Symbol | None
+    factors: tuple[Factor, ...]
+    theorems: tuple[Checked, ...] = ()
+
+
+@dataclass(frozen=True)
+class EndemicForm:
+    """The endemic states with these positive states: in closed form, or through a root ``unknown``.
+
+    ``coefficients`` are those of its polynomial, the leading one first; else ``equation`` is its scalar equation.
+    ``counts`` gives, under each condition, how many there may be: of states if ``each_root`` gives one, else of roots.
+    """
+
+    positive: tuple[Symbol, ...]
+    components: Mapping[Symbol, Expr] = field(default_factory=dict)
+    unknown: Symbol | None = None
+    meaning: Expr | None = None
+    coefficients: tuple[Expr, ...] = ()
+    equation: Expr | None = None
+    counts: tuple[tuple[Relation | None, tuple[int, ...]], ...] = ()
+    each_root: bool = True
+
+
+@dataclass(frozen=True)
+class Steady:
+    values: Mapping[Symbol, Expr]
+    growth: Growth
+
+
+@dataclass(frozen=True)
+class EndemicValues:
+    scenario: str
+    states: tuple[Steady, ...]
+    exhaustive: bool
+    digits: int
+
+
+@dataclass(frozen=True)
+class Branch:
+    """``direction`` is forward, backward, either or unsettled."""
+
+    bifurcation: Bifurcation
+    direction: str
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Each part is a result, or the reason why there is none."""
+
+    region: Region | Prose
+    dfe: Local | Prose
+    endemic: tuple[EndemicForm, ...] | Prose
+    values: EndemicValues | Prose | None
+    endemic_stability: Local | Prose
+    bifurcation: tuple[Branch, ...] | Prose
 
 
 @dataclass(frozen=True)
@@ -29,3 +119,4 @@ class Results:
     valuation: Valuation | None = None
     obstacle: Prose | None = None
     checked: tuple[Checked, ...] | None = None
+    survey: Survey | None = None

@@ -7,14 +7,17 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
+from importlib import import_module
+from typing import Any, TypeVar
 
 from symepi.algebra.limit import Stopped, limited
 from symepi.analysis.study import Study, broken_assumptions, valuation
 from symepi.errors import DerivationError
+from symepi.model.claim import Claim
 from symepi.model.prose import Notice, say
 from symepi.model.system import Model
-from symepi.verify.results import Checked, Results
+from symepi.verify.results import Checked, Results, Survey
+from symepi.verify.verdict import undecided
 
 Result = TypeVar("Result")
 
@@ -30,10 +33,10 @@ def _with_derivation(study: Study) -> Study:
     return study
 
 
-def _check(study: Study, index: int) -> object:
-    from symepi.verify.check import check  # only the worker needs the checkers
-
-    return check(study, index)
+def _task(study: Study, name: str, *arguments: object) -> Any:
+    """A function of this package, by name: only the worker needs to import the checkers."""
+    module, _, function = name.partition(".")
+    return getattr(import_module(f"symepi.verify.{module}"), function)(study, *arguments)
 
 
 class Runner:
@@ -74,35 +77,56 @@ class Runner:
             return Results(self.model, (*self.notices, Notice(say("R0 was not evaluated: {}.", stop))), derived)
         return Results(self.model, (*self.notices, *value.notices), derived, value)
 
+    def _checked(self, claim: Claim) -> Checked:
+        start = time.perf_counter()
+        try:
+            finding = self.run(_task, "check.check", claim)
+        except Stopped as stop:
+            finding = undecided(say("The check was stopped, since {}.", stop))
+        if finding.verdict == "refuted" and (claim.formulas or claim.statements):
+            try:  # apart, so that a slow search for repairs cannot cost the verdict
+                finding = replace(finding, repairs=self.run(_task, "repairs.repairs", claim, finding))
+            except Stopped as stop:
+                finding = replace(
+                    finding,
+                    explanation=finding.explanation + say("The search for repairs was stopped, since {}.", stop),
+                )
+        return Checked(claim, finding, time.perf_counter() - start)
+
     def verdicts(self, scenario: str | None) -> Results:
         """With a scenario, the claims about other scenarios are left out."""
-        from symepi.verify.verdict import Finding, undecided
-
-        checked, notices = [], list(self.notices)
-        for index, claim in enumerate(self.model.claims):
-            if scenario is None or claim.scenario in (None, scenario):
-                start = time.perf_counter()
-                try:
-                    finding = self.run(_check, index)
-                    assert isinstance(finding, Finding)
-                except Stopped as stop:
-                    finding = undecided(say("The check was stopped, since {}.", stop))
-                checked.append(Checked(claim, finding, time.perf_counter() - start))
-        for name in dict.fromkeys(c.claim.scenario for c in checked if c.claim.scenario):
+        claims = [claim for claim in self.model.claims if scenario is None or claim.scenario in (None, scenario)]
+        notices = list(self.notices)
+        for name in dict.fromkeys(claim.scenario for claim in claims if claim.scenario):
             with suppress(Stopped):
                 notices += [
                     Notice(say("In scenario {}: {}", name, n.message), n.place)
                     for n in self.run(broken_assumptions, name)
                 ]
-        return Results(self.model, tuple(notices), checked=tuple(checked))
+        return Results(self.model, tuple(notices), checked=tuple(map(self._checked, claims)))
 
-    def analysis(self, scenario: str | None) -> Results:
-        verdicts = self.verdicts(scenario)
+    def _part(self, name: str, *arguments: object) -> Any:
+        try:
+            return self.run(_task, f"survey.survey_{name}", *arguments)
+        except DerivationError as error:
+            return say("{}", error.sentences)
+        except Stopped as stop:
+            return say("This part was stopped, since {}.", stop)
+
+    def analysis(self, scenario: str | None, digits: int) -> Results:
         try:
             results = self.derivation(scenario)
         except DerivationError as error:
             obstacle = say("{}", error.sentences)
             results = Results(self.model, (Notice(obstacle, error.place),), obstacle=obstacle)
-        return replace(
-            results, notices=tuple(dict.fromkeys((*verdicts.notices, *results.notices))), checked=verdicts.checked
+        survey = Survey(
+            region=self._part("region"),
+            dfe=self._part("dfe"),
+            endemic=self._part("endemic"),
+            values=self._part("values", scenario, digits),
+            endemic_stability=self._part("endemic_stability"),
+            bifurcation=self._part("bifurcation"),
         )
+        verdicts = self.verdicts(scenario)
+        notices = tuple(dict.fromkeys((*verdicts.notices, *results.notices)))
+        return replace(results, notices=notices, checked=verdicts.checked, survey=survey)

@@ -53,6 +53,7 @@ class Setting:
         self.model = self.study.model
         self.endemic: Mapping[Symbol, Expr] | None = None
         self.about = Domain()
+        self.label, self.may_be_empty = Prose(), False  # for one case among several
         self.standing: list[Relation] = []  # what the derived objects that the claim mentions need in order to exist
 
     def at_scenario(self, expr: Expr) -> Expr:
@@ -76,6 +77,10 @@ class Setting:
         if not is_defined(value := Point(self.model, values).value(expr)):
             raise Undecided("{} has no value at the disease-free state.", expr)
         return value
+
+    def at_endemic(self, expr: Expr) -> Expr:
+        """In a formula for the endemic state, a state stands for its value there."""
+        return AtEndemic(expr) if set(symbols_in(self.symbolic(expr))) & set(self.model.states) else expr
 
     def symbolic(self, expr: Expr) -> Expr:
         """``expr`` with the format's operators carried out."""
@@ -173,8 +178,12 @@ class Setting:
             self.require_values(goal.sides)
         return self.completed(outcome) if isinstance(outcome, Witness) else outcome
 
-    def require_inhabited(self, defined: Sequence[Expr] = ()) -> None:
-        if empty := why_empty(self.domain(), defined):
+    def require_inhabited(self, defined: Sequence[Expr] = (), within: Sequence[Relation] = ()) -> None:
+        """A case of the endemic state may be empty; but if it is not, the formulas must have values somewhere in it."""
+        defined = [expr for expr in defined if not expr.has(AgeIntegral)]  # an integral has no value at a point
+        if (empty := why_empty(self.domain().given(*within), defined)) and not (
+            self.may_be_empty and why_empty(self.domain())
+        ):
             raise Undecided("{}", empty.reason + self.proviso)
 
     def completed(self, witness: Witness) -> Witness:

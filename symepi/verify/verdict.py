@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
 from symepi.algebra.decide import Proof, Unknown, Witness
+from symepi.errors import Place
 from symepi.model.expressions import ARGUMENT, Relation, Unspecified, length
 from symepi.model.prose import Prose, listed, say
 
@@ -34,6 +35,17 @@ class Difference:
 
 
 @dataclass(frozen=True)
+class Repair:
+    """One edit after which the claim holds. ``within`` is "claim" or "equation"; ``where`` says which part of it."""
+
+    within: Literal["claim", "equation"]
+    old: str
+    new: str
+    where: str
+    place: Place
+
+
+@dataclass(frozen=True)
 class Finding:
     verdict: Word
     method: str
@@ -41,7 +53,8 @@ class Finding:
     witness: Witness | None = None
     correction: Correction | None = None
     differences: tuple[Difference, ...] = ()
-    proof: tuple[Prose, ...] = field(default=())
+    proof: tuple[Prose, ...] = ()
+    repairs: tuple[Repair, ...] = ()
 
     def __post_init__(self) -> None:
         has_witness = self.witness is not None and (self.witness.values or self.witness.functions)

@@ -36,6 +36,10 @@ def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
         sections.append(_r0(results, results.derived, glossary, full))
     elif results.obstacle:
         sections.append(Section("r0", "The basic reproduction number", [Paragraph(results.obstacle)]))
+    if results.survey:
+        from symepi.views.dynamics import dynamics
+
+        sections += dynamics(results.model, results.survey, glossary, proofs)
     if results.checked:
         sections.append(verdict_section(results, glossary, proofs))
     return sections

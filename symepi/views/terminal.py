@@ -32,6 +32,7 @@ class _Greek(Typed):
     signs = (("<=", "≤"), (">=", "≥"), ("!=", "≠"))
 
     def name(self, name: str) -> str:
+        name = re.sub("_star$", "*", name)
         # A letter that looks like a Latin one stays spelled out, lest two names look alike.
         return re.sub(
             r"^[A-Za-z]+", lambda m: m[0] if LETTERS.get(m[0], "ο") in "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο" else LETTERS[m[0]], name

@@ -11,6 +11,8 @@ from symepi.model.expressions import (
     ARGUMENT,
     AgeIntegral,
     DerivedR0,
+    Dot,
+    Enclosed,
     Operator,
     PerronRoot,
     RealRoot,
@@ -19,7 +21,7 @@ from symepi.model.expressions import (
     length,
 )
 from symepi.model.names import GREEK, LETTERS
-from symepi.model.prose import Prose
+from symepi.model.prose import Code, Prose
 from symepi.model.typed import OPERATOR_NAMES, Typed, absolute_of, is_negative, negative, ordered_terms, split_fraction
 
 _WITHOUT_MACRO = {name for name, letter in LETTERS.items() if letter in "ΑΒΕΖΗΙΚΜΝΟΡΤΧο"}
@@ -66,6 +68,8 @@ class Inline(Typed):
     def name(self, name: str) -> str:
         if name == "R0":
             return r"\mathcal{R}_{0}"
+        if name.endswith("_star"):
+            return "{" + self.name(name.removesuffix("_star")) + "^{*}}"
         head, *indices = name.split("_")
         if (numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", head)) and not indices:
             head, indices = numbered[1], [numbered[2]]
@@ -86,7 +90,7 @@ class Inline(Typed):
     def atom(self, expr: Expr) -> str:
         if expr.is_Add or expr.is_Mul or expr.is_Pow or is_negative(expr) or (expr.is_Rational and expr.q != 1):
             return self.bracketed(expr)
-        if isinstance(expr, (Float, RealRoot)):
+        if isinstance(expr, (Float, RealRoot, Enclosed)):
             return re.sub(r"e(-?\d+)", r" \\times 10^{\1}", super().atom(expr))
         if isinstance(expr, Unspecified):
             return "{" + self.name(expr.name) + "}" + "'" * expr.order + self.bracketed(expr.argument)
@@ -95,6 +99,8 @@ class Inline(Typed):
             return "{" + self.name(name.rstrip("'")) + "}" + "'" * name.count("'") + self.bracketed(*expr.args[1:])
         if isinstance(expr, PerronRoot):
             return r"\rho(FV^{-1})"
+        if isinstance(expr, Dot):
+            return rf"\tfrac{{\mathrm{{d}}}}{{\mathrm{{d}}t}}{self.atom(expr.args[0])}"
         if isinstance(expr, AgeIntegral):
             return rf"{{\textstyle\int}} {self.atom(expr.args[0])}"
         if (inside := absolute_of(expr)) is not None:
@@ -134,6 +140,8 @@ inline, display = Inline(), Display()
 
 def prose(sentences: Prose) -> str:
     def words(piece: str) -> str:
+        if isinstance(piece, Code):
+            return r"\texttt{" + text(piece).replace("*", r"*\allowbreak{}").replace("'", r"\textquotesingle{}") + "}"
         return re.sub(r"\bR0\b", r"$\\mathcal{R}_{0}$", text(piece))
 
     return sentences.render(words, lambda math: f"\\({inline(math)}\\)")

@@ -6,8 +6,9 @@ from collections import Counter
 
 from symepi.model.claim import Claim
 from symepi.model.expressions import DerivedR0, Relation, length
-from symepi.model.prose import Prose, joined, listed, say
+from symepi.model.prose import Code, Prose, joined, listed, say
 from symepi.verify.results import Checked, Results
+from symepi.verify.verdict import Repair
 from symepi.views.blocks import Block, Glossary, Items, Paragraph, Section, Verdict
 
 VERDICTS = ("proved", "equivalent", "supported", "refuted", "undecided")
@@ -66,18 +67,25 @@ def statement(claim: Claim) -> Prose:
         text = say(wording[kind])
     if claim.given:
         text = say("{}, given {}", text, listed(claim.given))
-    return say("Claim: {}{}.", text, f", in scenario {claim.scenario}" if claim.scenario else "")
+    return say("{}{}", text, f", in scenario {claim.scenario}" if claim.scenario else "")
+
+
+def _repair(repair: Repair) -> Prose:
+    where = say(" in {}", Code(repair.where) if repair.within == "equation" else repair.where) if repair.where else ""
+    change = say("reads {}", Code(repair.new)) if repair.new else say("is dropped")
+    return say("It holds once {}{} {} (line {}).", Code(repair.old), where, change, repair.place.line)
 
 
 def _verdict(checked: Checked, glossary: Glossary, proofs: bool) -> Verdict:
     claim, finding = checked.claim, checked.finding
-    body: list[Block] = [Paragraph(statement(claim.written or claim))]
+    body: list[Block] = [Paragraph(say("Claim: {}.", statement(claim.written or claim)))]
     lines = [
         say("{}: claimed {}, derived {}", d.where, d.claimed, d.derived) if d.where else say("derived: {}", d.derived)
         for d in finding.differences[:_SHOWN_DIFFERENCES]
     ]
     lines += [say("and {} more", len(finding.differences) - len(lines))] * (len(finding.differences) > len(lines))
     body += [*[Items(lines)] * bool(lines), Paragraph(finding.explanation)]
+    body += [Paragraph(_repair(repair)) for repair in finding.repairs]
     if proofs and finding.proof and finding.method != "normal form":
         body.append(Items(finding.proof, numbered=True))
     return Verdict(claim.id, claim.at, finding.verdict, finding.method, glossary.explained(*body))

@@ -30,7 +30,7 @@ def test_f_and_v(claim, verdict, words):
 
 def test_a_pair_printed_together_must_belong_to_one_split():
     subject = study(SEIR, f"claims: [{{id: f, at: Eq. 3, F: {BOTH_NEW}}}, {{id: v, at: Eq. 3, V: {V}}}]")
-    assert [check(subject, n).verdict for n in (0, 1)] == ["refuted", "proved"]
+    assert [check(subject, claim).verdict for claim in subject.model.claims] == ["refuted", "proved"]
 
 
 def test_a_paper_may_count_more_states_as_infected():

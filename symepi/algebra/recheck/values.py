@@ -11,7 +11,7 @@ import sympy
 from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
 from sympy import Expr, Float, Max, Min, Rational, S, Symbol
 
-from symepi.model.expressions import Named, PerronRoot, RealRoot, Relation, nodes, substitute, unfold
+from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot, Relation, nodes, substitute, unfold
 
 Value = Any  # an exact fmpq, or an arb ball that holds the true value
 _BITS = (128, 512, 4096)
@@ -29,6 +29,8 @@ def enclose(expr: Expr, values: Mapping[Symbol, Expr], bits: int = _BITS[0]) -> 
         if node not in found:
             if isinstance(node, Named) or node in values:
                 found[node] = value(node.meaning if isinstance(node, Named) else values[node])
+            elif isinstance(node, Enclosed):
+                found[node] = arb(value(node.args[1])).union(arb(value(node.args[2])))
             elif isinstance(node, PerronRoot):
                 found[node] = _spectral_radius(*([list(map(value, row)) for row in m.tolist()] for m in node.args))
             else:
@@ -174,6 +176,6 @@ def number_at(expr: Expr, values: Mapping[Symbol, Expr], digits: int = 15) -> Ex
             return Rational(int(value.p), int(value.q))
         if value.rel_accuracy_bits() > 3.4 * digits + 4:
             return Float(value.str(digits + 2, radius=False), digits)
-        if bits == _BITS[-1] and value.contains(0):
+        if bits == _BITS[-1] and value.contains(0) and abs(value) < 1e-30:
             return S.Zero
     return None

@@ -1,0 +1,268 @@
+"""What is said of the solutions: their bounds, the equilibria, and their stability."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import S, Symbol
+
+from symepi.analysis.region import Region
+from symepi.model.claim import Z
+from symepi.model.expressions import Dot, Relation, length
+from symepi.model.prose import Prose, joined, listed, say
+from symepi.model.system import Model
+from symepi.verify.results import Branch, Checked, Condition, EndemicForm, EndemicValues, Factor, Local, Steady, Survey
+from symepi.views.blocks import Block, Equations, Glossary, Items, Matrix, Paragraph, Section
+from symepi.views.verdicts import statement
+
+_LONGEST = 250  # names and numbers in a formula that is still worth showing
+_EIGENVALUE = {
+    "holds": "is negative",
+    "can fail": "can be positive",
+    "is not settled": "has a sign that was not settled",
+}
+_COUNTS = ("none", "one", "two", "three", "four", "five", "six")
+
+
+def dynamics(model: Model, survey: Survey, glossary: Glossary, proofs: bool) -> list[Section]:
+    writer = _Writer(model, glossary, proofs)
+
+    def part(result: Any, write: Callable[[Any], list[Block]]) -> list[Block]:
+        return [Paragraph(result)] if isinstance(result, Prose) else write(result) if result is not None else []
+
+    return [
+        Section("region", "Positivity and bounds", part(survey.region, writer.region)),
+        Section("dfe-stability", "Local stability of the disease-free state", part(survey.dfe, writer.local)),
+        Section(
+            "endemic", "Endemic states", [*part(survey.endemic, writer.forms), *part(survey.values, writer.values)]
+        ),
+        Section(
+            "endemic-stability", "Local stability of the endemic state", part(survey.endemic_stability, writer.local)
+        ),
+        Section("bifurcation", "The bifurcation at the threshold", part(survey.bifurcation, writer.branches)),
+    ]
+
+
+def _when(condition: Condition) -> Prose:
+    return say(" when {}", condition.when) if condition.when else Prose()
+
+
+def stability_of(steady: Steady) -> str:
+    growth = steady.growth
+    if growth.sign == 1 and growth.square != 0:
+        return "unstable by diffusion" + (f", in mode {', '.join(map(str, growth.mode))}" if growth.mode else "")
+    return {1: "unstable", -1: "stable", 0: "on the border of stability", None: "of undecided stability"}[growth.sign]
+
+
+class _Writer:
+    def __init__(self, model: Model, glossary: Glossary, proofs: bool) -> None:
+        self.model, self.explained, self.proofs = model, glossary.explained, proofs
+
+    def region(self, region: Region) -> list[Block]:
+        if region.leaks:
+            text = say(
+                "It was not shown that {} stay{} non-negative; what follows is for solutions that do.",
+                listed(region.leaks),
+                "s" * (len(region.leaks) == 1),
+            )
+        else:
+            text = say("Where a state is 0 its rate of change is not negative, so solutions stay non-negative.")
+        if region.ceilings:
+            text = say("The model lives on the set {}, which solutions do not leave.", listed(region.ceilings)) + text
+        if region.conserved:
+            text += say("No term changes {}.", listed(region.conserved, "or"))
+        blocks: list[Block] = [Paragraph(text)]
+        bounds = [bound for bound in region.bounds if bound.total not in region.conserved]
+        if bounds:
+            lines = [say("{}", Relation(b.inflow - b.decay * b.total, ">=", Dot(b.total), True)) for b in bounds]
+            blocks += [
+                Paragraph(
+                    say("Along solutions, each bound using those before it:" if len(bounds) > 1 else "Along solutions,")
+                ),
+                Items(lines),
+            ]
+        limits = region.relations[len(region.ceilings) :]
+        text = say("So solutions approach the set {}, and do not leave it.", listed(limits)) if limits else Prose()
+        if self.model.diffuses and limits:
+            text += say(
+                "With diffusion, a bound on states that spread at different rates is one on their mean over space."
+            )
+        if region.unbounded:
+            text += say("No bound was found for {}.", listed(region.unbounded))
+        return self.explained(*blocks, *[Paragraph(text)] * bool(text))
+
+    def local(self, local: Local) -> list[Block]:
+        mode = say(", in the mode with wavenumber {},", local.wavenumber) if local.wavenumber else ""
+        where = "the disease-free state" if local.point == "dfe" else "an endemic state, whose components are starred"
+        blocks: list[Block] = []
+        if sum(length(entry) for row in local.jacobian for entry in row if entry != 0) <= 4 * _LONGEST:
+            blocks += [Paragraph(say("At {}{}{} the Jacobian is", where, "," * (not mode), mode))]
+            blocks += self.explained(Matrix(Symbol("J"), local.jacobian, local.states))
+        if single := [f for f in local.factors if len(f.coefficients) == 1]:
+            lines = [
+                say(
+                    "For {}, {}, which {}{}.",
+                    f.labels[0],
+                    -f.coefficients[0],
+                    _EIGENVALUE[f.conditions[0].status],
+                    _when(f.conditions[0]),
+                )
+                for f in single
+            ]
+            blocks += self.explained(Paragraph(say("These eigenvalues split off:")), Items(lines))
+        for factor in (factor for factor in local.factors if len(factor.coefficients) != 1):
+            blocks += self.factor(factor)
+        return [*blocks, *(block for checked in local.theorems for block in self.theorem(checked))]
+
+    def factor(self, factor: Factor) -> list[Block]:
+        if not factor.coefficients:
+            return [
+                Paragraph(
+                    say("The block of {} is too large for its polynomial to be written out.", listed(factor.labels))
+                )
+            ]
+        names = [Symbol(f"a_{k}") for k in range(1, len(factor.coefficients) + 1)]
+        polynomial = joined([Z ** len(names), *(a * Z ** (len(names) - k) for k, a in enumerate(names, 1))], " + ")
+        blocks: list[Block] = [
+            Paragraph(
+                say(
+                    "The block of {} gives the factor {} of the characteristic polynomial, with",
+                    listed(factor.labels),
+                    polynomial,
+                )
+            )
+        ]
+        blocks += self.explained(Equations(list(zip(names, factor.coefficients, strict=True))))
+        lines = [say("{} {}{}.", Relation(c.quantity, ">"), c.status, _when(c)) for c in factor.conditions]
+        return [*blocks, Paragraph(say("Its Routh-Hurwitz conditions:")), Items(lines)]
+
+    def theorem(self, checked: Checked) -> list[Block]:
+        finding = checked.finding
+        opening = {"proved": "Proved", "refuted": "It is false in general", "supported": "Not proved"}.get(
+            finding.verdict, "Undecided"
+        )
+        joint = " that" if finding.verdict == "refuted" else ":"
+        text = say("{}{} {}.", opening, joint, statement(checked.claim)) + finding.explanation
+        return self.explained(
+            Paragraph(text), *[Items(finding.proof, numbered=True)] * bool(self.proofs and finding.proof)
+        )
+
+    def forms(self, forms: tuple[EndemicForm, ...]) -> list[Block]:
+        blocks: list[Block] = [Paragraph(say("No equilibrium has infection in it."))] * (not forms)
+        for form in forms:
+            zeros = [state for state in self.model.states if state not in form.positive]
+            opening = (
+                say("Where {} {} 0:", listed(zeros), "are" if len(zeros) > 1 else "is")
+                if zeros
+                else say("Where every state is positive:" * (len(forms) > 1))
+            )
+            blocks += self.form(form, opening)
+        return blocks
+
+    def form(self, form: EndemicForm, opening: Prose) -> list[Block]:
+        components = Equations([(Symbol(f"{state}_star"), value) for state, value in form.components.items()])
+        if form.unknown is None and form.equation is not None:
+            return self.explained(Paragraph(opening + say("There is none unless {}.", Relation(form.equation, "="))))
+        if form.unknown is None:
+            if not form.components:
+                return [
+                    Paragraph(
+                        opening
+                        + say(
+                            "There is none."
+                            if form.counts
+                            else "The equations did not come down to one unknown, or not to a formula short enough to read."
+                        )
+                    )
+                ]
+            blocks = self.explained(Paragraph(opening + say("The equilibrium equations give")), components)
+            return [*blocks, Paragraph(self.counts(form, "Of such states that are positive"))]
+        unknown = (
+            say("the force of infection {}", Relation(form.unknown, "=", form.meaning))
+            if form.meaning is not None
+            else form.unknown
+        )
+        if form.equation is not None:
+            blocks = self.explained(
+                Paragraph(opening + say("An endemic state has {} as a positive root of", unknown)),
+                Equations([(S.Zero, form.equation)]),
+            )
+        else:
+            names = [Symbol(f"c_{k}") for k in reversed(range(len(form.coefficients)))]
+            terms = joined((c * form.unknown ** (len(names) - 1 - k) for k, c in enumerate(names)), " + ")
+            text = opening + say("An endemic state has {} as a positive root of {}, with", unknown, terms)
+            blocks = self.explained(Paragraph(text), Equations(list(zip(names, form.coefficients, strict=True))))
+        if form.components and sum(map(length, form.components.values())) < 2 * _LONGEST:
+            blocks += self.explained(Paragraph(say("The other components are")), components)
+        each = (
+            "Each gives an endemic state."
+            if form.each_root
+            else "A root gives an endemic state if the other components are positive."
+        )
+        return [
+            *blocks,
+            *[Paragraph(self.counts(form, "By Descartes' rule, of positive roots") + say(each))] * bool(form.counts),
+        ]
+
+    def counts(self, form: EndemicForm, opening: str) -> Prose:
+        parts = [
+            say("{}{}", listed((_COUNTS[n] for n in counts), "or"), say(" when {}", when) if when else "")
+            for when, counts in form.counts
+        ]
+        return say("{} there is {}.", opening, joined(parts, ", and "))
+
+    def values(self, found: EndemicValues) -> list[Block]:
+        where = "the file's values" if found.scenario == "default" else f"the values of scenario {found.scenario}"
+        count = len(found.states)
+        number = f"{_COUNTS[count] if 0 < count < len(_COUNTS) else count or 'no'} endemic state{'s' * (count > 1)}"
+        text = (
+            f"there {'are' if count > 1 else 'is'} {number}"
+            if found.exhaustive
+            else f"a search found {number}; there may be more"
+        )
+        lines = [
+            say(
+                "{}: {}.",
+                joined(
+                    (Relation(s, "=", v if v.is_Integer else v.evalf(found.digits)) for s, v in steady.values.items()),
+                    ", ",
+                ),
+                stability_of(steady),
+            )
+            for steady in found.states
+        ]
+        return [Paragraph(say("At {} {}{}", where, text, ":" if count else ".")), *[Items(lines)] * bool(lines)]
+
+    def branches(self, branches: tuple[Branch, ...]) -> list[Block]:
+        blocks: list[Block] = []
+        for branch in branches:
+            found = branch.bifurcation
+            text = say("For the cycle of {}:", listed(found.cycle)) if len(branches) > 1 else Prose()
+            if found.critical is not None and length(found.critical) < _LONGEST:
+                text += say("The threshold is at {}.", Relation(found.parameters[0], "=", found.critical))
+            rows = [(Symbol(name), x) for name, x in (("a", found.a), ("b", found.b)) if x is not None]
+            if all(length(x) < _LONGEST for _, x in rows):
+                scaled = next(s for s in found.cycle if found.w[s] == 1)
+                text += say(
+                    "With both null vectors scaled to 1 in {}, Castillo-Chavez and Song's coefficients there are",
+                    scaled,
+                )
+                blocks += self.explained(
+                    Paragraph(text),
+                    Equations(
+                        [(Symbol(f"{name}_CS") if name.name in self.model.names else name, x) for name, x in rows]
+                    ),
+                )
+                text = Prose()
+            condition = found.backward if sum(map(length, found.backward.sides)) < _LONGEST else say("a is positive")
+            conclusions = {
+                "forward": say("The first is always negative, so the bifurcation is forward."),
+                "backward": say("The first is always positive, so the bifurcation is backward."),
+                "either": say("Both directions occur. The bifurcation is backward exactly when {}.", condition),
+                "unsettled": say(
+                    "The bifurcation is backward exactly when {}; whether that can happen was not settled.", condition
+                ),
+            }
+            blocks += self.explained(Paragraph(text + conclusions[branch.direction]))
+        return blocks

@@ -190,6 +190,8 @@ class Verdict:
     correction: str | None
     repairs: list[dict[str, str]]
     proof: list[str]
+    function: str | None = None
+    weights: dict[str, str] | None = None
 
 
 class Verdicts(_Result, Mapping[str, Verdict]):
@@ -198,7 +200,7 @@ class Verdicts(_Result, Mapping[str, Verdict]):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
         fields = Verdict.__dataclass_fields__
-        self._by_id = {c["id"]: Verdict(**{key: c[key] for key in fields}) for c in self.as_dict()["claims"]}
+        self._by_id = {c["id"]: Verdict(**{key: c.get(key) for key in fields}) for c in self.as_dict()["claims"]}
 
     def __getitem__(self, claim_id: str) -> Verdict:
         return self._by_id[claim_id]

@@ -37,7 +37,7 @@ from symepi.model.prose import Prose, say
 if TYPE_CHECKING:
     from symepi.algebra.witness import Score
 
-_UNFOLDED_SIZE = 20_000
+_UNFOLDED_SIZE, _QUICK_FAMILIES = 20_000, 3
 FALSE = Relation(S.Zero, ">")
 
 
@@ -91,7 +91,7 @@ def _prove(
         return Proof("exact or interval arithmetic")
     domain = Domain(dict(signs), tuple(part for c in conditions for part in _conjuncts(c)), laws)
     if laws:
-        domain = instantiated(domain, goal.sides, lambda law, generic: bool(prove(law, generic, QUICK)))
+        domain = instantiated(domain, goal, lambda law, generic: bool(prove(law, generic, QUICK)))
     exprs = sides_of([goal, *domain.conditions])
     attempts = [(False, QUICK)] * any(named.positive for named in abbreviations_in(*exprs))
     attempts += [(True, effort)] * (sum(map(size, exprs)) < _UNFOLDED_SIZE * (1 if effort == QUICK else 50))
@@ -137,7 +137,8 @@ def witnesses(
     names = sorted({call.name for call in calls_in([*sides_of(domain.conditions), *defined])})
     names = sorted({*names, *(call.name for call in calls_in(sides_of(domain.laws)))}) if names else names
     samples = [law.at({ARGUMENT: u}) for law in domain.laws * bool(names) for u in (Rational(1, 9), S(9))]
-    for functions in families(names) if names else [{}]:
+    admitted = (family for family in families(names) if not any(_breaks(law, family) for law in samples))
+    for functions in islice(admitted, None if thorough else _QUICK_FAMILIES) if names else [{}]:
 
         def concrete(expr: Expr) -> Expr:
             return concretise(expr, functions)  # noqa: B023
@@ -153,6 +154,15 @@ def witnesses(
             witness = Witness(point, {name: formula.xreplace(scales) for name, formula in functions.items()})
             if not names or all(holds(law.map(witness.apply), Domain({ARGUMENT: ">"})) for law in domain.laws):
                 yield witness
+
+
+def _breaks(law: Relation, functions: Mapping[str, Expr]) -> bool:
+    """Whether the functions' shapes break a law at each of a few scales."""
+    scaled = (
+        Witness(dict.fromkeys(map(scale_of, functions), scale), functions)
+        for scale in (S.One, Rational(1, 999), S(999))
+    )
+    return all(witness.meets(law) is False for witness in scaled)
 
 
 def generic_point(domain: Domain, defined: Sequence[Expr]) -> Witness | None:

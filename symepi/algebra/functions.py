@@ -35,9 +35,10 @@ def scale_of(name: str) -> Symbol:
     return Symbol(f"_scale_{name}")
 
 
-def instantiated(domain: Domain, exprs: Iterable[Expr], follows: Callable[[Relation, Domain], bool]) -> Domain:
+def instantiated(domain: Domain, goal: Relation, follows: Callable[[Relation, Domain], bool]) -> Domain:
     """``domain`` with its laws, and their consequences, stated at the arguments that occur."""
-    calls = calls_in([*exprs, *sides_of(domain.conditions)])
+    about_equality = goal.op in ("=", "!=")
+    calls = calls_in([*goal.sides, *sides_of(domain.conditions)])
     about_functions = tuple(
         c
         for c in domain.conditions
@@ -54,6 +55,14 @@ def instantiated(domain: Domain, exprs: Iterable[Expr], follows: Callable[[Relat
         more, at_zero, pairs = _consequences(name, lambda relation: follows(relation, generic))
         laws += more
         facts += [*at_zero, *(pair(a, b) for pair in pairs for a, b in combinations(points, 2))]
+        for sign in (1, -1) if about_equality else ():
+            if len(points) > 1 and follows(Relation(sign * Unspecified(name, 1, _u), ">"), generic):
+                for n, (a, b) in enumerate(combinations(points, 2)):
+                    slope = Symbol(f"slope_{name}_{n + 1}_")
+                    domain = domain.with_signs([slope], ">")
+                    facts.append(
+                        Relation(Unspecified(name, 0, a) - Unspecified(name, 0, b), "=", sign * slope * (a - b))
+                    )
     for law in laws:
         names = {call.name for call in calls_in(law.sides)}
         polynomial = not any(
@@ -65,7 +74,14 @@ def instantiated(domain: Domain, exprs: Iterable[Expr], follows: Callable[[Relat
                 facts.append(at)
             elif polynomial and law.op != "!=" and _is_nonnegative(point, domain):  # by continuity
                 facts.append(Relation(at.left, ">=" if at.op == ">" else at.op, at.right))
-    return Domain(domain.signs, domain.conditions).given(*(fact for fact in facts if fact.gap != 0))
+    # A known value such as f(0) = 0 is put in, since an equation left standing would blind the search's sampling.
+    known = {
+        c.left: c.right
+        for c in domain.conditions
+        if c.op == "=" and isinstance(c.left, Unspecified) and c.right.is_Number and not goal.gap.has(c.left)
+    }
+    relations = (relation.map(lambda side: side.xreplace(known)) for relation in (*domain.conditions, *facts))
+    return Domain(domain.signs).given(*(r for r in relations if r.gap != 0 or r.op in (">", "!=")))
 
 
 def _is_nonnegative(expr: Expr, domain: Domain) -> bool:
@@ -97,6 +113,8 @@ def _consequences(
         laws.append(Relation(f(S.Zero, 1) * _u, ">=", f(_u)))
         facts.append(Relation(-f(S.Zero, 2), ">="))
         pairs.append(lambda a, b: Relation((a * f(b) - b * f(a)) * (a - b), ">="))
+        if holds(Relation(f(_u, 1), ">=")):  # so f(a)/f(b) lies between 1 and a/b
+            pairs.append(lambda a, b: Relation((f(a) - f(b)) * (a * f(b) - b * f(a)), ">="))
         if holds(Relation(f(_u), ">")) or holds(Relation(f(_u, 1), ">")):
             facts.append(Relation(f(S.Zero, 1), ">"))
     elif vanishes and holds(Relation(f(_u), ">=")):

@@ -112,6 +112,8 @@ class Search:
         scale = product(unit, *done)
         need = sum(sign for sign in sg.SIGNS if sg.within(sg.times(sign, scale.signs), want))
         core = poly / scale.poly if rest else poly**0
+        if len(rest) > 1 and sg.within((whole := facts.of_factor(core)).signs, need):
+            return noted(product(scale, whole), "factors")
         if (len(rest) > 1 or (rest and rest[0][1] > 1)) and (step := self._by_factors(rest, need, facts)):
             return noted(product(scale, step), "factors")
         if need in (sg.NEGATIVE, sg.NONPOSITIVE):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from math import floor, log10
 from typing import Any
 
@@ -24,6 +26,7 @@ Point = dict[Symbol, Expr]
 Score = Callable[[Evaluator], Array]  # positive where a point is wanted
 _NICE = (1.0, 2.0, 0.5, 3.0, 4.0, 0.25, 5.0, 8.0, 10.0, 0.1, 20.0, 0.05, 100.0, 0.01, 1000.0, 0.001)
 _NOISE = 1e-11
+_SOLVED_TERMS = 600
 
 
 def find_points(
@@ -69,41 +72,53 @@ def _candidates(
             yield point
 
 
+@lru_cache(maxsize=1024)
+def _ways_to_solve(equation: Expr) -> list[tuple[Expr | None, Expr]] | None:
+    """Each symbol, root or extremum that the equation is linear in, with its value; no symbol if it always holds."""
+    ring = Ring([equation])
+    try:
+        top = ring.fraction(equation)[0]
+    except (TooLarge, ZeroDivisionError):
+        return None
+    if not is_defined(equation) or len(top) > _SOLVED_TERMS:
+        return None
+    hidden = symbols_in(*(v for v in ring.variables if not v.is_Symbol))
+    ways: list[tuple[Expr | None, Expr]] = [(None, S.Zero)] * top.is_zero()
+    for i in occurring(top):
+        variable, parts = ring.variables[i], coefficients(top, i)
+        is_root = variable.is_Pow and variable.exp.is_Rational
+        if (
+            len(parts) == 2
+            and variable not in hidden
+            and (variable.is_Symbol or is_root or isinstance(variable, (Max, Min)))
+        ):
+            ways.append((variable, ring.factored(-parts[0], parts[1])))
+    return ways
+
+
 def _solved(domain: Domain, rng: random.Random | None) -> Point | None:
     """Formulas for some symbols that make the equations hold, whatever the others are."""
     solved: Point = {}
     equations = [c.gap for c in domain.conditions if c.op == "="]
     while equations:
-        options = []
+        options: list[tuple[tuple[float, bool, float], int, Expr | None, Expr]] = []
+        uses = Counter(symbol for equation in equations for symbol in symbols_in(equation))
         for n, equation in enumerate(equations):
-            if not is_defined(equation):
+            if (ways := _ways_to_solve(equation)) is None:
                 return None
-            ring = Ring([equation])
-            try:
-                top = ring.fraction(equation)[0]
-            except (TooLarge, ZeroDivisionError):
-                return None
-            hidden = symbols_in(*(v for v in ring.variables if not v.is_Symbol))
-            options += [((0, 0, 0.0), n, None, S.Zero)] * top.is_zero()
-            for i in occurring(top):
-                variable, parts = ring.variables[i], coefficients(top, i)
-                is_root = variable.is_Pow and variable.exp.is_Rational
-                if (
-                    len(parts) == 2
-                    and variable not in hidden
-                    and (variable.is_Symbol or is_root or isinstance(variable, (Max, Min)))
-                ):
-                    value = ring.factored(-parts[0], parts[1])
-                    clean = sg.within(sg.evident_sign(value, domain.signs), sg.evident_sign(variable, domain.signs))
-                    shared = sum(variable in symbols_in(other) for other in equations)
-                    options.append(
-                        (
-                            (2 - clean - (value != 0) / 2, not variable.is_Symbol, rng.random() if rng else shared),
-                            n,
-                            variable,
-                            value,
-                        )
+            for variable, value in ways:
+                clean = variable is None or sg.within(
+                    sg.evident_sign(value, domain.signs), sg.evident_sign(variable, domain.signs)
+                )
+                rank = 0 if variable is None else 2 - clean - (value != 0) / 2
+                options.append(
+                    (
+                        (rank, variable is not None and bool(variable.args), rng.random() if rng else uses[variable]),
+                        n,
+                        variable,
+                        value,
                     )
+                )
         if not options:
             return solved if all(not symbols_in(e) for e in equations) else None
         _, n, variable, value = min(options, key=lambda option: option[0])

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from math import lcm
 
 from flint import fmpq, fmpq_mat
@@ -30,6 +30,8 @@ class Bound:
     total: Expr
     inflow: Expr
     decay: Expr
+    is_fed: bool = False  # it leans on the bounds before it
+    is_linear: bool = True  # and then only linearly, so that it holds for means over space too
 
     @property
     def limit(self) -> Expr:
@@ -52,6 +54,10 @@ class Region:
     @property
     def relations(self) -> list[Relation]:
         return [*self.ceilings, *(Relation(b.limit, ">=", b.total, True) for b in self.bounds if b.decay != 0)]
+
+    def map(self, change: Callable[[Expr], Expr]) -> Region:
+        bounds = tuple(replace(b, inflow=change(b.inflow), decay=change(b.decay)) for b in self.bounds)
+        return replace(self, ceilings=tuple(c.map(change) for c in self.ceilings), bounds=bounds)
 
 
 def along_solutions(expr: Expr, model: Model) -> Expr:
@@ -86,23 +92,28 @@ def stays_nonnegative(state: Symbol, model: Model, domain: Domain) -> bool:
     return is_defined(at_zero) and holds(Relation(at_zero, ">="), domain, _EFFORT)
 
 
-def region(study: Study, given: Sequence[Relation] = ()) -> Region:
-    """``given`` are conditions on the parameters."""
-    return study.once(("region", tuple(given)), lambda: _region(study, given))
+def region(study: Study, given: Sequence[Relation] = (), states: Sequence[Symbol] = ()) -> Region:
+    """``given`` are conditions on the parameters. ``states``, if any, are a set whose equations need no others."""
+    states = tuple(states or study.model.states)
+    return study.once(("region", tuple(given), states), lambda: _region(study, given, states))
 
 
-def _region(study: Study, given: Sequence[Relation]) -> Region:
+def _region(study: Study, given: Sequence[Relation], states: Sequence[Symbol]) -> Region:
     model = study.model
     domain = model.domain.with_signs((*model.states, *model.coordinates), ">=").given(*given)
-    ceilings = _ceilings(study, domain)
+    ceilings = [c for c in _ceilings(study, domain) if study.flows.states_in(c.right) <= set(states)]
     domain = domain.given(*ceilings)
-    leaks = tuple(state for state in model.states if not stays_nonnegative(state, model, domain))
+    leaks = tuple(state for state in states if not stays_nonnegative(state, model, domain))
     limits = {state: c.left / c.right.diff(state) for c in ceilings for state in study.flows.states_in(c.right)}
     try:
         infected = study.infected
     except DerivationError:
         infected = ()
-    groups = [rest for group in study.flows.populations(infected) if (rest := [s for s in group if s not in limits])]
+    groups = [
+        rest
+        for group in study.flows.populations(infected)
+        if (rest := [s for s in group if s in states and s not in limits])
+    ]
     bounds: list[Bound] = []
     for _ in list(groups):
         for group in list(groups):
@@ -187,4 +198,10 @@ def _bound(study: Study, group: list[Symbol], limits: dict[Symbol, Expr], domain
     if flows.states_in(supply) or supply.has(*model.coordinates) or (decay == 0 and supply != 0):
         return None
     rate = Add(*(rate * part for part, rate in net.items()))
-    return Bound(total, supply, decay) if holds(Relation(supply - decay * total, ">=", rate), domain, _EFFORT) else None
+    goal, sources = Relation(supply - decay * total, ">=", rate), [x for x in inflow if flows.states_in(x)]
+    alone = replace(domain, conditions=tuple(c for c in domain.conditions if not flows.states_in(c.gap)))
+    if not sources and holds(goal, alone, _EFFORT):
+        return Bound(total, supply, decay)
+    is_linear = all(x.as_independent(*model.states)[1] in model.states for x in sources)
+    is_linear = is_linear and holds(Relation(Add(*inflow) - decay * total, ">=", rate), alone, _EFFORT)
+    return Bound(total, supply, decay, True, is_linear) if holds(goal, domain, _EFFORT) else None

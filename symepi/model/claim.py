@@ -52,6 +52,7 @@ class Claim:
     given: tuple[Relation, ...] = ()
     scenario: str | None = None
     for_all: tuple[Symbol, ...] = ()
+    weights: tuple[Symbol, ...] = ()  # of a Lyapunov function, to be found
     written: Claim | None = None  # for display: the same claim with the file's abbreviations left in
 
     @property

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 from weakref import WeakValueDictionary
 
-from sympy import Expr, Function, ImmutableMatrix, Integer, S, Symbol
+from sympy import Add, Expr, Function, ImmutableMatrix, Integer, S, Symbol
 from sympy.core.symbol import Str
 
 Op = Literal[">", ">=", "=", "!="]
@@ -112,6 +112,27 @@ class Enclosed(Expr):
 
     def __new__(cls, name: str | Str, low: Expr, high: Expr) -> Enclosed:
         return Expr.__new__(cls, Str(str(name)), low, high)
+
+
+class Antiderivative(Expr):
+    """The integral of a formula in ``ARGUMENT`` between two limits."""
+
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, integrand: Expr, low: Expr, high: Expr) -> Expr:
+        return S.Zero if low == high else Expr.__new__(cls, integrand, low, high)
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        integrand, low, high = self.args
+        ends = Add(
+            *(
+                sign * end.diff(symbol) * substitute(integrand, {ARGUMENT: end})
+                for sign, end in ((1, high), (-1, low))
+                if end.has(symbol)
+            )
+        )
+        return ends + (Antiderivative(integrand.diff(symbol), low, high) if integrand.has(symbol) else S.Zero)
 
 
 class DerivedR0(Expr):

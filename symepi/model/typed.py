@@ -6,11 +6,12 @@ import re
 from functools import lru_cache
 
 from mpmath import nstr
-from sympy import Add, Expr, Float, Max, Mul, Rational, S, exp
+from sympy import Add, Expr, Float, Max, Mul, Rational, S, Symbol, exp
 
 from symepi.model.expressions import (
     ARGUMENT,
     AgeIntegral,
+    Antiderivative,
     AtDfe,
     AtEndemic,
     DerivedR0,
@@ -121,6 +122,9 @@ class Typed:
     def root(self, radicand: Expr) -> str:
         return f"sqrt({self(radicand)})"
 
+    def integral(self, integrand: Expr, variable: Symbol, low: Expr, high: Expr) -> str:
+        return f"integral({', '.join(map(self, (integrand, variable, low, high)))})"
+
     def __call__(self, expr: Expr | Relation) -> str:
         if isinstance(expr, Relation):
             flip = reads_right_to_left(expr)
@@ -163,6 +167,11 @@ class Typed:
             return self.name("pi" if expr is S.Pi else "R0")
         if isinstance(expr, Unspecified):
             return self.name(expr.name) + "'" * expr.order + f"({self(expr.argument)})"
+        if isinstance(expr, Antiderivative):
+            names = {symbol.name for symbol in expr.free_symbols}
+            variable = Symbol(next(name for name in ("u", "w", "tau", "u_", "u__") if name not in names))
+            parts = expr.args[0].xreplace({ARGUMENT: variable}), variable, *expr.args[1:]
+            return self.integral(*parts)
         if isinstance(expr, Written):
             return f"{self.name(expr.args[0].name)}({', '.join(map(self, expr.args[1:]))})"
         if isinstance(expr, PerronRoot):

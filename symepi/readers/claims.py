@@ -33,7 +33,7 @@ KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "stable": ((), ()),
     "unstable": ((), ()),
     "globally_stable": ((), ()),
-    "lyapunov": (("point",), ()),
+    "lyapunov": (("point",), ("weights",)),
     "invariant": ((), ()),
     "bifurcation": ((), ()),
 }
@@ -66,11 +66,18 @@ def states_in(texts: Iterable[Text], states: Collection[Symbol]) -> tuple[Symbol
 
 def claim_scope(model: Model, claim: Claim) -> Scope:
     """The names that the formulas of ``claim`` may use."""
-    symbols = [*model.states, *model.parameters, *model.coordinates, *model.domain.signs, *claim.for_all]
+    symbols = [
+        *model.states,
+        *model.parameters,
+        *model.coordinates,
+        *model.domain.signs,
+        *claim.for_all,
+        *claim.weights,
+    ]
     symbols += [claim.wavenumber] if claim.wavenumber else []
     symbols += [Z] if claim.kind in ("charpoly", "hurwitz") else []
     symbols += model.scenario(claim.scenario).parameters if claim.scenario else []
-    own = {symbol.name for symbol in claim.for_all}
+    own = {symbol.name for symbol in (*claim.for_all, *claim.weights)}
     return Scope(
         states=[state.name for state in model.states],
         coordinates=[symbol.name for symbol in model.coordinates],
@@ -113,7 +120,7 @@ def _choice(entry: Entry, choices: Collection[str]) -> str:
 
 def _frame(item: Entry, model: Model) -> tuple[Claim, dict[str, Entry]]:
     """The claim without its formulas, which need its own symbols to be known first."""
-    fields = item.fields([*_COMMON, *KINDS, "order", "point", "wavenumber", "polynomial"])
+    fields = item.fields([*_COMMON, *KINDS, "order", "point", "wavenumber", "polynomial", "weights"])
     kinds = [key for key in fields if key in KINDS]
     if len(kinds) != 1:
         cause = f"this claim has both {kinds[0]} and {kinds[1]}" if kinds else "this claim claims nothing"
@@ -125,7 +132,10 @@ def _frame(item: Entry, model: Model) -> tuple[Claim, dict[str, Entry]]:
     for key, entry in fields.items():
         if key not in (*_COMMON, *kinds, *needed, *optional):
             raise InputError(f"{key} has no meaning in a {kinds[0]} claim", "Remove it.", entry.place)
-    own = [(name_in(text), text) for text in (*_texts(fields, "for_all"), *_texts(fields, "wavenumber"))]
+    own = [
+        (name_in(text), text)
+        for text in (*_texts(fields, "for_all"), *_texts(fields, "wavenumber"), *_texts(fields, "weights"))
+    ]
     own += [(Z, Text("z", item.place))] * (kinds[0] in ("charpoly", "hurwitz"))
     for symbol, text in own:
         if symbol in (*model.states, *model.parameters) and (kinds[0] != "hurwitz" or symbol != Z):
@@ -138,6 +148,7 @@ def _frame(item: Entry, model: Model) -> tuple[Claim, dict[str, Entry]]:
         at=" ".join(fields["at"].text().string.split()) if "at" in fields else "",
         scenario=_choice(fields["scenario"], [*model.scenarios, "default"]) if "scenario" in fields else None,
         for_all=tuple(map(name_in, _texts(fields, "for_all"))),
+        weights=tuple(map(name_in, _texts(fields, "weights"))),
         wavenumber=name_in(fields["wavenumber"].text()) if "wavenumber" in fields else None,
         point=_choice(fields["point"], _POINTS) if "point" in fields else "",
         order=states_in(_texts(fields, "order"), model.states),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import sympy
@@ -14,7 +14,9 @@ from sympy.core.symbol import Str
 from symepi.errors import InputError, did_you_mean
 from symepi.model.claim import Formula, Statement
 from symepi.model.expressions import (
+    ARGUMENT,
     AgeIntegral,
+    Antiderivative,
     AtDfe,
     AtEndemic,
     DerivedR0,
@@ -236,6 +238,8 @@ class _Builder:
             return self.present_value(node)
         if name in scope.definitions:
             return self.expand(node, tuple(map(self.build, node.children)))
+        if name == "integral" and len(node.children) == 4 and "dfe" in scope.operators:
+            return self.integral(*node.children)
         if name in scope.functions:
             return Unspecified(name, order, *self.arguments(node, 1))
         if not order and (builtin := ELEMENTARY.get(name) or scope.operators.get(name)):
@@ -253,6 +257,14 @@ class _Builder:
         if self.source(node.children[0]) in scope.coordinates:
             remedy = f"Write {name} alone, and give its formula under parameters."
         raise self.error(node, f"{name} is not a known function", did_you_mean(name, scope.functions, remedy))
+
+    def integral(self, integrand: Node, variable: Node, low: Node, high: Node) -> Expr:
+        if variable.kind != "name" or ARGUMENT in self.bound.values():
+            raise self.error(
+                variable, "this integral cannot be read", "Write integral(EXPR, name, low, high), none inside another."
+            )
+        inner = replace(self, bound={**self.bound, variable.word: ARGUMENT})
+        return Antiderivative(inner.build(integrand), self.build(low), self.build(high))
 
     def arguments(self, node: Node, count: int | None) -> list[Expr]:
         if count is not None and len(node.children) != count:

@@ -112,6 +112,8 @@ def for_each_endemic(setting: Setting, checker: Callable[[Setting], Finding]) ->
         )
     if len(findings) == 1:
         return worst
+    if len({(finding.explanation, finding.proof) for _, finding in findings}) == 1:
+        return worst
     steps = tuple(step for label, finding in findings for step in (label + finding.explanation, *finding.proof))
     return replace(
         worst,

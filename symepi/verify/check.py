@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
-from symepi.analysis.study import Study
+from sympy import Dummy
+
+from symepi.algebra.decide import why_empty
+from symepi.algebra.rational import TooLarge
+from symepi.analysis.study import Study, broken_assumptions
 from symepi.errors import DerivationError
 from symepi.model.claim import Claim
+from symepi.model.expressions import AtDfe, AtEndemic, rewrite, symbols_in
 from symepi.model.prose import say
-from symepi.verify.cases import for_each_endemic, is_about_endemic
+from symepi.verify.cases import endemic_cases, for_each_endemic, is_about_endemic
 from symepi.verify.equilibria import check_dfe, check_endemic
+from symepi.verify.global_stability import check_global
 from symepi.verify.invariance import check_invariant
 from symepi.verify.linearisation import check_charpoly, check_hurwitz, check_jacobian
+from symepi.verify.lyapunov import check_lyapunov
 from symepi.verify.matrices import check_matrix
 from symepi.verify.relations import check_holds, check_value
 from symepi.verify.reproduction import check_r0
@@ -32,18 +41,61 @@ CHECKERS: dict[str, Callable[[Setting], Finding]] = {
     "value": check_value,
     "stable": check_stability,
     "unstable": check_stability,
+    "lyapunov": check_lyapunov,
+    "globally_stable": check_global,
     "invariant": check_invariant,
     "bifurcation": check_bifurcation,
 }
 
 
 def check(study: Study, claim: Claim) -> Finding:
-    if claim.kind not in CHECKERS:
-        return undecided(say("This version does not check {} claims.", claim.kind))
     try:
         setting, checker = Setting(study, claim), CHECKERS[claim.kind]
-        return for_each_endemic(setting, checker) if is_about_endemic(claim) else checker(setting)
+        if not is_about_endemic(claim):
+            return checker(setting)
+        return _in_general(setting) or for_each_endemic(setting, checker)
     except Undecided as stop:
         return undecided(stop.reason)
     except DerivationError as error:
         return undecided(say("{}", error.sentences))
+    except TooLarge:
+        return undecided(say("The formulas grow too large to work with."))
+
+
+def _in_general(setting: Setting) -> Finding | None:
+    """Volterra's terms cancel in symbols, which they do not visibly in numbers; and what holds for all values holds for these."""
+    claim = setting.claim
+    if (
+        not claim.scenario
+        or claim.kind not in ("lyapunov", "globally_stable")
+        or broken_assumptions(setting.base, claim.scenario)
+    ):
+        return None
+    if claim.formulas and set(symbols_in(claim.expr)) & set(
+        setting.scenario.parameters if setting.scenario else ()
+    ) - set(setting.model.parameters):
+        return None
+    general = Setting(setting.base, replace(claim, scenario=None))
+    with suppress(Undecided):
+        finding = for_each_endemic(general, CHECKERS[claim.kind])
+        if (
+            finding.verdict == "proved"
+            and not setting.model.functions
+            and any(not why_empty(case.domain()) for case in endemic_cases(setting)[0])
+        ):
+            return replace(
+                finding,
+                explanation=finding.explanation + say("This holds for all admissible values, not only the scenario's."),
+            )
+    return None
+
+
+def theorem_behind(study: Study, claim: Claim) -> Finding:
+    """For a function that fails: whether the point is globally stable all the same, under the claim's conditions on the parameters."""
+    own = {*study.model.states, *claim.for_all}
+    given = tuple(
+        c
+        for c in claim.given
+        if not set(symbols_in(rewrite(c.gap, lambda n: Dummy() if isinstance(n, (AtDfe, AtEndemic)) else n))) & own
+    )
+    return check(study, replace(claim, kind="globally_stable", formulas=(), given=given, for_all=(), weights=()))

@@ -107,6 +107,8 @@ class Survey:
     values: EndemicValues | Prose | None
     endemic_stability: Local | Prose
     bifurcation: tuple[Branch, ...] | Prose
+    global_dfe: Checked | Prose
+    global_endemic: Checked | Prose
 
 
 @dataclass(frozen=True)

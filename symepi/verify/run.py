@@ -10,6 +10,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, TypeVar
 
+from sympy import Add
+
 from symepi.algebra.limit import Stopped, limited
 from symepi.analysis.study import Study, broken_assumptions, valuation
 from symepi.errors import DerivationError
@@ -91,6 +93,13 @@ class Runner:
                     finding,
                     explanation=finding.explanation + say("The search for repairs was stopped, since {}.", stop),
                 )
+        if finding.verdict == "refuted" and claim.kind == "lyapunov":
+            try:
+                theorem = self.run(_task, "check.theorem_behind", claim)
+            except Stopped as stop:
+                theorem = undecided(say("The check was stopped, since {}.", stop))
+            correction = Add(*theorem.function) if theorem.function and not theorem.region else finding.correction
+            finding = replace(finding, theorem=theorem, correction=correction)
         return Checked(claim, finding, time.perf_counter() - start)
 
     def verdicts(self, scenario: str | None) -> Results:
@@ -126,6 +135,8 @@ class Runner:
             values=self._part("values", scenario, digits),
             endemic_stability=self._part("endemic_stability"),
             bifurcation=self._part("bifurcation"),
+            global_dfe=self._part("global", "dfe"),
+            global_endemic=self._part("global", "endemic"),
         )
         verdicts = self.verdicts(scenario)
         notices = tuple(dict.fromkeys((*verdicts.notices, *results.notices)))

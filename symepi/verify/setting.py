@@ -17,6 +17,7 @@ from symepi.analysis.study import Study, lacking, varying, with_initial_values
 from symepi.model.claim import Claim, Z
 from symepi.model.domain import Domain
 from symepi.model.expressions import (
+    ARGUMENT,
     AgeIntegral,
     AtDfe,
     AtEndemic,
@@ -167,7 +168,11 @@ class Setting:
 
     def require_values(self, exprs: Iterable[Expr]) -> None:
         """In a scenario, nothing is refuted by choosing a value that the scenario lacks."""
-        own = {s.name for s in (*self.claim.for_all, *self.about.signs, Z, self.claim.wavenumber) if s is not None}
+        own = {
+            s.name
+            for s in (*self.claim.for_all, *self.claim.weights, *self.about.signs, ARGUMENT, Z, self.claim.wavenumber)
+            if s is not None
+        }
         given = [side for relation in self.claim.given for side in relation.map(self.resolve).sides]
         if self.scenario and (missing := [name for name in lacking(self.model, [*exprs, *given]) if name not in own]):
             raise Undecided("The scenario gives no value to {}.", listed(missing))

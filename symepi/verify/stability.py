@@ -46,7 +46,7 @@ def check_stability(setting: Setting) -> Finding:
     if not symbols_in(*system.entries) and not calls_in(system.entries):
         found = stability.growth(system, Witness())
         if found.sign == wanted:
-            return Finding("proved", "exact or interval arithmetic", _says(setting, found, "Here"))
+            return Finding("proved", "exact or interval arithmetic", growth_in_words(setting, found, "Here"))
         if found.sign == -wanted:
             return _refuted(setting, setting.completed(Witness()), found, "Here")
         raise Undecided(
@@ -96,7 +96,7 @@ def _borderline(setting: Setting) -> Prose:
     return Prose()
 
 
-def _says(setting: Setting, found: Growth, opening: object) -> Prose:
+def growth_in_words(setting: Setting, found: Growth, opening: object) -> Prose:
     if found.sign != 1:
         return say(
             "{}, every eigenvalue has negative real part{}.", opening, " in every spatial mode" * setting.model.diffuses
@@ -117,7 +117,9 @@ def _refuted(setting: Setting, witness: Witness, found: Growth, opening: object)
         mode = {Symbol(f"mode_{x}"): S(n) for x, n in zip(setting.model.space, found.mode, strict=False)}
         witness = replace(witness, values={**witness.values, wavenumber(setting.study): sqrt(found.square), **mode})
     correction = None if witness.values else "unstable" if found.sign == 1 else "stable"
-    return Finding("refuted", "witness", _says(setting, found, opening) + setting.proviso, witness, correction)
+    return Finding(
+        "refuted", "witness", growth_in_words(setting, found, opening) + setting.proviso, witness, correction
+    )
 
 
 def check_bifurcation(setting: Setting) -> Finding:

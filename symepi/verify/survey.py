@@ -28,6 +28,7 @@ from symepi.verify.check import check
 from symepi.verify.results import Branch, Checked, Condition, EndemicForm, EndemicValues, Factor, Local, Steady
 
 BELOW, ABOVE = Relation(S.One, ">", DerivedR0(), True), Relation(DerivedR0(), ">", S.One)
+AT_MOST = Relation(S.One, ">=", DerivedR0(), True)
 Regimes = Sequence[tuple[Relation | None, Domain]]
 _EFFORT = Effort(200)
 _WRITTEN_BLOCK, _WRITTEN_LENGTH, _SURVEYED_STATES, _KINDS = 5, 300, 16, 3
@@ -229,3 +230,28 @@ def survey_bifurcation(study: Study) -> tuple[Branch, ...]:
         else:
             branches.append(Branch(found, "backward" if sign == sg.POSITIVE else "forward"))
     return tuple(branches)
+
+
+def survey_global(study: Study, point: str) -> Checked:
+    if point == "endemic":
+        if not (kinds := _kinds(study)):
+            raise DerivationError("there is no endemic state")
+        if len(kinds) > 2:
+            raise DerivationError("there are several kinds of endemic state, so none is tried for global stability")
+    derived = study.next_generation if point == "dfe" else _derived(study)
+    regimes = [(AT_MOST,), (BELOW,)] if point == "dfe" else [(ABOVE,) if derived else ()]
+    # A population that can only grow from itself stays at 0 if it starts there; authors leave that solution out.
+    hosts = (
+        [
+            s
+            for s, value in derived.disease_free.values.items()
+            if value != 0 and study.model.reactions[s].xreplace({s: 0}) == 0
+        ]
+        if derived
+        else []
+    )
+    for given in regimes:
+        found = theorem(study, "globally_stable", point, (*given, *(Relation(host, ">") for host in hosts)))
+        if found.finding.verdict != "undecided":
+            break
+    return found

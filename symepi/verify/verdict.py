@@ -55,6 +55,11 @@ class Finding:
     differences: tuple[Difference, ...] = ()
     proof: tuple[Prose, ...] = ()
     repairs: tuple[Repair, ...] = ()
+    function: tuple[Expr, ...] = ()  # the terms of a Lyapunov function that was constructed
+    derivative: tuple[Expr, ...] = ()  # the terms of a derivative, grouped to show its sign
+    region: tuple[Relation, ...] = ()  # where it has that sign, if not everywhere
+    weights: Mapping[Symbol, Expr] | None = None
+    theorem: Finding | None = None  # for a function that fails: the finding on the stability that it was to prove
 
     def __post_init__(self) -> None:
         has_witness = self.witness is not None and (self.witness.values or self.witness.functions)

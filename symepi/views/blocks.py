@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symepi.model.expressions import Named, abbreviations_in
 from symepi.model.prose import Prose
@@ -48,6 +48,28 @@ class Equations(Block):
     @property
     def exprs(self) -> list[Expr]:
         return [right for _, right in self.rows]
+
+
+@dataclass(frozen=True)
+class Sum(Block):
+    """``left`` as a sum whose terms keep their order and their grouping."""
+
+    left: Expr
+    terms: Sequence[Expr]
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return list(self.terms)
+
+
+@dataclass(frozen=True)
+class Theorem(Block):
+    statement: Prose
+    proof: Sequence[Block]
+
+    @property
+    def exprs(self) -> list[Expr]:
+        return [*self.statement.exprs, *(expr for block in self.proof for expr in block.exprs)]
 
 
 @dataclass(frozen=True)
@@ -117,8 +139,9 @@ class Section:
 class Glossary:
     """Follows each block with the abbreviations that the reader has not met yet."""
 
-    def __init__(self) -> None:
+    def __init__(self, taken: Collection[str]) -> None:
         self.met: set[Named] = set()
+        self.function = Symbol(next((name for name in ("L", "W", "U", "H") if name not in taken), "Lyapunov"))
 
     def new_in(self, exprs: Sequence[Expr]) -> list[Block]:
         new = [named for named in abbreviations_in(*exprs) if named not in self.met]

@@ -19,7 +19,7 @@ def number(value: Expr | None) -> float | None:
 
 
 def as_data(results: Results) -> dict[str, Any]:
-    write = Writer()
+    write = Writer(results.model.states)
     data: dict[str, Any] = {"format": FORMAT}
     if results.derived or results.obstacle:
         data |= _derivation(results, write)

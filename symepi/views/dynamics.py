@@ -13,8 +13,8 @@ from symepi.model.expressions import Dot, Relation, length
 from symepi.model.prose import Prose, joined, listed, say
 from symepi.model.system import Model
 from symepi.verify.results import Branch, Checked, Condition, EndemicForm, EndemicValues, Factor, Local, Steady, Survey
-from symepi.views.blocks import Block, Equations, Glossary, Items, Matrix, Paragraph, Section
-from symepi.views.verdicts import statement
+from symepi.views.blocks import Block, Equations, Glossary, Items, Matrix, Paragraph, Section, Theorem
+from symepi.views.verdicts import argument, statement
 
 _LONGEST = 250  # names and numbers in a formula that is still worth showing
 _EIGENVALUE = {
@@ -41,6 +41,11 @@ def dynamics(model: Model, survey: Survey, glossary: Glossary, proofs: bool) -> 
             "endemic-stability", "Local stability of the endemic state", part(survey.endemic_stability, writer.local)
         ),
         Section("bifurcation", "The bifurcation at the threshold", part(survey.bifurcation, writer.branches)),
+        Section(
+            "global",
+            "Global stability",
+            [*part(survey.global_dfe, writer.theorem), *part(survey.global_endemic, writer.theorem)],
+        ),
     ]
 
 
@@ -58,6 +63,7 @@ def stability_of(steady: Steady) -> str:
 class _Writer:
     def __init__(self, model: Model, glossary: Glossary, proofs: bool) -> None:
         self.model, self.explained, self.proofs = model, glossary.explained, proofs
+        self.function = glossary.function
 
     def region(self, region: Region) -> list[Block]:
         if region.leaks:
@@ -138,15 +144,16 @@ class _Writer:
         return [*blocks, Paragraph(say("Its Routh-Hurwitz conditions:")), Items(lines)]
 
     def theorem(self, checked: Checked) -> list[Block]:
-        finding = checked.finding
-        opening = {"proved": "Proved", "refuted": "It is false in general", "supported": "Not proved"}.get(
-            finding.verdict, "Undecided"
+        finding, claimed = checked.finding, statement(checked.claim)
+        if finding.verdict == "proved":
+            opening = say("T{}.", Prose((str(claimed.pieces[0])[1:], *claimed.pieces[1:])))
+            return self.explained(
+                Theorem(opening, [Paragraph(finding.explanation), *argument(finding, self.proofs, self.function)])
+            )
+        opening = say(
+            "It is false in general that {}." if finding.verdict == "refuted" else "It was not proved that {}.", claimed
         )
-        joint = " that" if finding.verdict == "refuted" else ":"
-        text = say("{}{} {}.", opening, joint, statement(checked.claim)) + finding.explanation
-        return self.explained(
-            Paragraph(text), *[Items(finding.proof, numbered=True)] * bool(self.proofs and finding.proof)
-        )
+        return self.explained(Paragraph(opening + finding.explanation))
 
     def forms(self, forms: tuple[EndemicForm, ...]) -> list[Block]:
         blocks: list[Block] = [Paragraph(say("No equilibrium has infection in it."))] * (not forms)

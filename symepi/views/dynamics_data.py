@@ -8,7 +8,7 @@ from typing import Any
 from symepi.analysis.region import Region
 from symepi.model.prose import Prose
 from symepi.model.typed import typed
-from symepi.verify.results import Branch, EndemicForm, EndemicValues, Local, Survey
+from symepi.verify.results import Branch, Checked, EndemicForm, EndemicValues, Local, Survey
 from symepi.views.dynamics import stability_of
 from symepi.views.verdicts import statement
 from symepi.views.writer import Writer
@@ -35,7 +35,13 @@ def survey_data(survey: Survey, write: Writer) -> Data:
         "bifurcation": part(
             survey.bifurcation, lambda branches, _: {"cycles": [_branch(branch, write) for branch in branches]}
         ),
+        "global_dfe": part(survey.global_dfe, _theorem),
+        "global_endemic": part(survey.global_endemic, _theorem),
     }
+
+
+def _theorem(checked: Checked, write: Writer) -> Data:
+    return {"statement": write.prose(statement(checked.claim)), **write.finding(checked.finding)}
 
 
 def _region(region: Region, write: Writer) -> Data:
@@ -59,7 +65,7 @@ def _local(local: Local, write: Writer) -> Data:
         }
         for factor in local.factors
     ]
-    theorems = [{"statement": write.prose(statement(c.claim)), **write.finding(c.finding)} for c in local.theorems]
+    theorems = [_theorem(checked, write) for checked in local.theorems]
     return {
         "jacobian": write.rows(local.jacobian),
         "wavenumber": write.optional(local.wavenumber),

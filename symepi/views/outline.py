@@ -26,7 +26,7 @@ _FORMS = {
 
 def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
     """``full`` adds the model, the reason for each term and the hypotheses."""
-    glossary = Glossary()
+    glossary = Glossary(results.model.names)
     sections = [_model(results.model)] * full
     if results.derived:
         sections += [

@@ -92,6 +92,19 @@ class Terminal:
     def equations(self, block: b.Equations, indent: str) -> Iterator[str]:
         yield from self._aligned([(self.math(left), self.math(right)) for left, right in block.rows], indent)
 
+    def sum(self, block: b.Sum, indent: str) -> Iterator[str]:
+        left, terms = self.math(block.left), list(map(self.math, block.terms)) or ["0"]
+        margin = indent + " " * (len(left) + 3)
+        yield from self.wrapped(terms[0], f"{indent}  {left} = ", margin + "    ")
+        for term in terms[1:]:
+            signed = f"{term[0]} {term[1:]}" if term.startswith(self.math.minus) else f"+ {term}"
+            yield from self.wrapped(signed, margin, margin + "    ")
+
+    def theorem(self, block: b.Theorem, indent: str) -> Iterator[str]:
+        yield from self.wrapped(f"Theorem. {self.prose(block.statement)}", indent, indent)
+        for part in block.proof:
+            yield from self.lines(part, indent + "  ")
+
     def system(self, block: b.System, indent: str) -> Iterator[str]:
         rows = []
         for state, diffusion, reaction in block.rows:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from sympy import Expr, Float, Max, Min, S, cos, exp, log, sin, tanh
 
 from symepi.model.expressions import (
     ARGUMENT,
     AgeIntegral,
+    Antiderivative,
     DerivedR0,
     Dot,
     Enclosed,
@@ -84,6 +86,9 @@ class Inline(Typed):
             rf"\sqrt{{{self(radicand)}}}" if length(radicand) <= _LINE else self.power(self.bracketed(radicand), S.Half)
         )
 
+    def integral(self, integrand: Expr, variable: Expr, low: Expr, high: Expr) -> str:
+        return rf"\int_{{{inline(low)}}}^{{{inline(high)}}} {self.atom(integrand)}\,\mathrm{{d}}{self(variable)}"
+
     def bracketed(self, *exprs: Expr) -> str:
         return self.opening + ", ".join(map(self, exprs)) + self.closing
 
@@ -112,7 +117,10 @@ class Inline(Typed):
             return r"\mathrm{e}"
         return (
             super().atom(expr)
-            if expr.is_Symbol or expr.is_Integer or isinstance(expr, DerivedR0) or expr in (S.Pi, ARGUMENT)
+            if expr.is_Symbol
+            or expr.is_Integer
+            or isinstance(expr, (DerivedR0, Antiderivative))
+            or expr in (S.Pi, ARGUMENT)
             else rf"\text{{{text(str(expr))}}}"
         )
 
@@ -158,3 +166,12 @@ def display_lines(expr: Expr) -> list[str]:
         lines[-1] += f" - {display.term(negative(term))}" if is_negative(term) else " + " * bool(n) + display.term(term)
         used += width
     return lines
+
+
+def sum_lines(terms: Sequence[Expr]) -> list[str]:
+    """Each term on a line of its own, or on several if it is a long sum."""
+    lines = []
+    for n, term in enumerate(terms):
+        first, *rest = display_lines(term)
+        lines += [first if not n else "{}" + first if first.startswith(" -") else "{} + " + first, *rest]
+    return lines or ["0"]

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 
+from sympy import Symbol
+
 from symepi.model.claim import Claim
-from symepi.model.expressions import DerivedR0, Relation, length
+from symepi.model.expressions import DerivedR0, Dot, Relation, length
 from symepi.model.prose import Code, Prose, joined, listed, say
 from symepi.verify.results import Checked, Results
-from symepi.verify.verdict import Repair
-from symepi.views.blocks import Block, Glossary, Items, Paragraph, Section, Verdict
+from symepi.verify.verdict import Finding, Repair
+from symepi.views.blocks import Block, Glossary, Items, Paragraph, Section, Sum, Verdict
 
 VERDICTS = ("proved", "equivalent", "supported", "refuted", "undecided")
 _POINTS = {"dfe": "the disease-free state", "endemic": "the endemic state"}
-_SHOWN_DIFFERENCES, _SHOWN_LENGTH = 8, 60
+_SHOWN_DIFFERENCES, _SHOWN_LENGTH, _SHOWN_DERIVATIVE = 8, 60, 900
 
 
 def tally(checked: tuple[Checked, ...]) -> str:
@@ -70,6 +72,21 @@ def statement(claim: Claim) -> Prose:
     return say("{}{}", text, f", in scenario {claim.scenario}" if claim.scenario else "")
 
 
+def argument(finding: Finding, proofs: bool, name: Symbol) -> list[Block]:
+    """The function that was constructed, its derivative grouped to show the sign, and the steps of the proof."""
+    blocks: list[Block] = []
+    if finding.function:
+        blocks += [Paragraph(say("The Lyapunov function is")), Sum(name, finding.function)]
+    if finding.derivative and (proofs or finding.function) and sum(map(length, finding.derivative)) < _SHOWN_DERIVATIVE:
+        where = say(" where {}", listed(finding.region)) if finding.region else ""
+        text = say("No term of its derivative along the reaction terms is positive{}:", where)
+        blocks += [Paragraph(text), Sum(Dot(name), finding.derivative)]
+    return [
+        *blocks,
+        *[Items(finding.proof, numbered=True)] * bool(proofs and finding.proof and finding.method != "normal form"),
+    ]
+
+
 def _repair(repair: Repair) -> Prose:
     where = say(" in {}", Code(repair.where) if repair.within == "equation" else repair.where) if repair.where else ""
     change = say("reads {}", Code(repair.new)) if repair.new else say("is dropped")
@@ -86,6 +103,12 @@ def _verdict(checked: Checked, glossary: Glossary, proofs: bool) -> Verdict:
     lines += [say("and {} more", len(finding.differences) - len(lines))] * (len(finding.differences) > len(lines))
     body += [*[Items(lines)] * bool(lines), Paragraph(finding.explanation)]
     body += [Paragraph(_repair(repair)) for repair in finding.repairs]
-    if proofs and finding.proof and finding.method != "normal form":
-        body.append(Items(finding.proof, numbered=True))
+    body += argument(finding, proofs, glossary.function)
+    if theorem := finding.theorem:
+        opening = {
+            "proved": "The theorem stands all the same: under these conditions on the parameters, {} is globally stable.",
+            "refuted": "The theorem fails too: under these conditions on the parameters, {} is not globally stable.",
+        }.get(theorem.verdict, "Whether {} is globally stable all the same is undecided.")
+        body.append(Paragraph(say(opening, _POINTS[claim.point]) + theorem.explanation))
+        body += argument(theorem, proofs, glossary.function)
     return Verdict(claim.id, claim.at, finding.verdict, finding.method, glossary.explained(*body))

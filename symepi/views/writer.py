@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sympy import Expr
+from sympy import Add, Expr, Symbol
 
 from symepi.algebra.decide import Witness
-from symepi.model.expressions import Relation, abbreviations_in, size, unfold
+from symepi.model.expressions import AtEndemic, Relation, abbreviations_in, size, unfold
 from symepi.model.prose import Prose
 from symepi.model.typed import typed
 from symepi.verify.verdict import Correction, Finding
@@ -19,7 +19,8 @@ _PASTED_SIZE = 600  # a correction up to this size is written out, so that it ca
 class Writer:
     """Writes formulas, and notes the abbreviations that they use."""
 
-    def __init__(self) -> None:
+    def __init__(self, states: Iterable[Symbol]) -> None:
+        self.stars = {Symbol(f"{state}_star"): AtEndemic(state) for state in states}
         self.used: list[Expr] = []
 
     def __call__(self, expr: Expr | Relation) -> str:
@@ -33,7 +34,10 @@ class Writer:
         return [list(map(self, row)) for row in rows]
 
     def whole(self, expr: Expr) -> str:
-        return self(unfold(expr) if size(expr) <= _PASTED_SIZE else expr)
+        return self(self._pasteable(expr))
+
+    def _pasteable(self, expr: Expr) -> Expr:
+        return (unfold(expr) if size(expr) <= _PASTED_SIZE else expr).xreplace(self.stars)
 
     def correction(self, value: Correction) -> str:
         if isinstance(value, (str, Expr, Relation)):
@@ -74,4 +78,14 @@ class Writer:
                 for r in finding.repairs
             ],
             "proof": list(map(self.prose, finding.proof)),
+        } | self._lyapunov(finding)
+
+    def _lyapunov(self, finding: Finding) -> dict[str, Any]:
+        parts = {
+            "function": finding.function and self.whole(Add(*finding.function)),
+            "derivative": list(map(self.whole, finding.derivative)),
+            "region": [self(relation.map(self._pasteable)) for relation in finding.region],
+            "weights": {weight.name: self.whole(value) for weight, value in (finding.weights or {}).items()},
+            "theorem": finding.theorem and self.finding(finding.theorem),
         }
+        return {key: value for key, value in parts.items() if value}

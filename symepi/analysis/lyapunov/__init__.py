@@ -1,0 +1,1 @@
+"""Lyapunov functions: the sign of a derivative, weights that give it one, and global stability."""

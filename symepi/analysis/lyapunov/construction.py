@@ -1,0 +1,81 @@
+"""Lyapunov functions built from the equations: Volterra's, with squares where those fail, and linear ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sympy import Add, Expr, Mul, Symbol, log
+
+from symepi.analysis.flows import Flows
+from symepi.analysis.lyapunov.descent import Descent, descent
+from symepi.analysis.lyapunov.frame import Frame
+from symepi.analysis.lyapunov.monomials import powers, terms_of
+from symepi.analysis.lyapunov.shape import gradient_minors, least_at_point, singular_states
+from symepi.analysis.lyapunov.weights import candidate_weights
+from symepi.model.expressions import ARGUMENT, Antiderivative, Relation, Unspecified, contains, substitute
+
+
+@dataclass(frozen=True)
+class Built:
+    """The function is the sum of ``pieces``. It is least at the point, and its integral over space never grows."""
+
+    pieces: tuple[Expr, ...]
+    descent: Descent
+    kind: str
+
+    @property
+    def function(self) -> Expr:
+        return Add(*self.pieces)
+
+
+def volterra(state: Symbol, frame: Frame, response: Expr | None = None) -> Expr:
+    """``x - x* - x* log(x/x*)``, or Korobeinikov's integral form where the incidence goes with ``response`` rather than x."""
+    star = frame.point[state]
+    if star == 0:
+        return state
+    if response is None:
+        return state - star - star * log(state / star)
+    slope = 1 - frame.at(response) / response
+    return Antiderivative(substitute(slope, {state: ARGUMENT}), star, state)
+
+
+def _response(state: Symbol, frame: Frame, infected: Sequence[Symbol]) -> Expr | None:
+    """The one function of an uninfected state through which it is infected, if that is not the state itself."""
+    contacts = [part for part in terms_of(frame.rates[state], frame) if part.has(*infected) and part.has(state)]
+    found = {
+        Mul(*(base**e for base, e in powers(part).items() if frame.states_in(base) == [state])) for part in contacts
+    }
+    return found.pop() if len(found) == 1 and state not in found and state not in infected and found != {1} else None
+
+
+def _templates(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterator[tuple[str, list[Expr]]]:
+    states = list(frame.rates)
+    infected = [state for state in states if state in infected]
+    if all(frame.point[state] == 0 for state in infected):
+        yield "linear", list(infected)
+    present = [state for state in states if state in infected or frame.point[state] != 0]
+    yield "Volterra", [volterra(state, frame, _response(state, frame, infected)) for state in present]
+    squares = []
+    for population in ([s for s in group if s in states] for group in flows.populations(infected)):
+        if len(population) > 1:
+            others = [state for state in population if state not in infected][1:]
+            squares += [(x - frame.at(x)) ** 2 / 2 for x in (Add(*population), *others)]
+    alone = [(state - frame.point[state]) ** 2 / 2 for state in states if state not in infected]
+    for some in (squares, alone):
+        if some and not any(contains(rate, Unspecified) for rate in frame.rates.values()):
+            yield "quadratic and Volterra", [*some, *(volterra(state, frame) for state in infected)]
+
+
+def constructions(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterator[Built]:
+    """``frame`` holds only the states that feed back on the infection. Each function has been checked."""
+    for kind, functions in _templates(frame, flows, infected):
+        inside = frame.positive(singular_states(Add(*functions), frame))
+        for weights in candidate_weights(functions, inside, [state for state in infected if state in frame.rates]):
+            pieces = tuple(weight * function for weight, function in zip(weights, functions, strict=True))
+            if (found := descent(frame.derivative(Add(*pieces)), inside)) and all(
+                least_at_point(f, inside) for f in functions
+            ):
+                minors = gradient_minors(Add(*pieces), frame) if frame.diffuses else []
+                if all(inside.holds(Relation(minor, ">=")) for _, minor in minors):
+                    yield Built(pieces, found, kind)

@@ -1,0 +1,228 @@
+"""Grouping the terms of a derivative so that each group is seen not to be positive.
+
+The logarithms are those of Shuai and van den Driessche (2013): ``1 - m + log(m) <= 0``, so a sum of ``c*(1 - m)`` is
+not positive when the logarithms cancel. The grouping is only a guess; the prover then checks every part of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sympy import Add, Expr, Mul, S, Symbol, log
+
+from symepi.algebra.decide import Proof
+from symepi.algebra.graphs import components
+from symepi.algebra.rational import tidy
+from symepi.algebra.search import FULL
+from symepi.analysis.lyapunov.frame import EFFORT, Frame
+from symepi.analysis.lyapunov.monomials import Terms, cleaned, mirror_of, powers, terms_of, without_square
+from symepi.model.expressions import ARGUMENT, Relation, is_defined, length, size, substitute
+from symepi.model.prose import Prose, say
+
+
+@dataclass(frozen=True)
+class Logarithm:
+    """``weight*(1 - ratio + log(ratio))``, where ``ratio`` is ``part`` over its value at the equilibrium."""
+
+    weight: Expr
+    part: Expr
+    ratio: Expr
+
+    @property
+    def expr(self) -> Expr:
+        return self.weight * (1 - self.ratio + log(self.ratio))
+
+
+@dataclass(frozen=True)
+class Descent:
+    """The derivative is the sum of ``logarithms`` and ``groups``, and none of them is positive."""
+
+    logarithms: tuple[Logarithm, ...]
+    groups: tuple[Expr, ...]
+    method: str
+    steps: tuple[Prose, ...]
+
+    @property
+    def terms(self) -> tuple[Expr, ...]:
+        return *self.groups, *(term.expr for term in self.logarithms)
+
+
+def descent(derivative: Expr, frame: Frame, thorough: bool = False) -> Descent | None:
+    """A proof that ``derivative`` is nowhere positive. ``thorough`` gives the whole of it to the prover and Z3."""
+    if thorough:
+        proof = frame.prove(Relation(-derivative, ">="), effort=FULL)
+        return Descent((), (_neat(derivative, frame),), proof.method, proof.steps) if proof else None
+    empty = {state: S.Zero for state in frame.states_in(derivative) if frame.point[state] == 0}
+    at_rest = frame.at(derivative, empty) if empty else derivative
+    if not is_defined(at_rest) or frame.vanishes(at_rest):
+        at_rest = S.Zero
+    # The terms in the states that are 0 at the equilibrium have no ratios; they go to the prover as they are.
+    others = _by_order(derivative, at_rest, empty, frame) if at_rest is not derivative else []
+    inside = frame.positive(frame.states_in(at_rest))
+    if not all(frame.holds(Relation(frame.point[state], ">")) for state in frame.states_in(at_rest)):
+        return None
+    terms = cleaned(terms_of(at_rest, frame), frame)
+    for logarithms, groups in _groupings(terms, inside):
+        if found := _checked(derivative, logarithms, groups, others, inside, frame):
+            return found
+    return None
+
+
+def _by_order(derivative: Expr, at_rest: Expr, empty: dict[Symbol, Expr], frame: Frame) -> list[Expr]:
+    """The terms of first order in each empty state, and what each equation adds to them; lumped where they have no sign."""
+    first = dict.fromkeys(empty, S.Zero)
+    pieces = []
+    for term in Add.make_args(derivative):
+        slopes = {state: frame.at(term.diff(state)) for state in empty if term.has(state)}
+        pieces.append(term - frame.at(term, empty) - Add(*(slope * state for state, slope in slopes.items())))
+        first = {state: first[state] + slopes.get(state, S.Zero) for state in first}
+    pieces = [*(slope * state for state, slope in first.items()), *pieces]
+    if all(map(is_defined, pieces)):
+        pieces = [piece for piece in pieces if not frame.vanishes(piece)]
+        signed = [piece for piece in pieces if _is_not_positive(piece, frame)]
+        rest = Add(*(piece for piece in pieces if piece not in signed))
+        if frame.vanishes(rest) or (signed and _is_not_positive(rest, frame)):
+            return [*signed, rest]
+    return [derivative - at_rest]
+
+
+def _groupings(terms: Terms, frame: Frame) -> Iterator[tuple[list[Logarithm], list[Expr]]]:
+    joint = [part for part in terms if len(frame.states_in(part)) > 1]
+    if joint and (found := _by_logarithms(terms, frame)):
+        yield found
+    links = {state: {s for part in joint if part.has(state) for s in frame.states_in(part)} for state in frame.rates}
+    yield [], [_change(terms, set(states), frame) for states in components(links)]
+
+
+def _change(terms: Terms, states: set[Symbol], frame: Frame) -> Expr:
+    """The terms in these states alone, less their value at the equilibrium."""
+    own = (part for part in terms if part != 1 and set(frame.states_in(part)) <= states)
+    return Add(*(terms[part] * (part - frame.at(part)) for part in own))
+
+
+def _by_logarithms(terms: Terms, frame: Frame) -> tuple[list[Logarithm], list[Expr]] | None:
+    groups = []
+    for part in list(terms):
+        if len(frame.states_in(part)) > 1 and part in terms and (x := mirror_of(part, terms)):
+            terms, square = without_square(terms, part, x, frame)
+            groups.append(square)
+    terms = cleaned(terms, frame)
+    logarithms = [
+        _logarithm(-c * frame.at(part), part, frame) for part, c in terms.items() if len(frame.states_in(part)) > 1
+    ]
+    if not all(frame.holds(Relation(term.weight, ">=")) for term in logarithms):
+        return None
+    owed = _logarithms_of(logarithms, -1)
+    for state in frame.rates:
+        own = {base: c for base, c in owed.items() if frame.states_in(base) == [state] and not frame.vanishes(c)}
+        change = _change(terms, {state}, frame)
+        for pairing in (0, -1, 1) if set(own) - {state} else (0,):
+            more = _paying(own, state, pairing, frame)
+            group = change + Add(*(term.weight * (term.ratio - 1) for term in more or ()))
+            if more is not None and (frame.vanishes(group) or _is_not_positive(group, frame)):
+                logarithms += more
+                groups.append(group)
+                break
+        else:
+            return None
+    return logarithms, groups
+
+
+def _logarithm(weight: Expr, part: Expr, frame: Frame) -> Logarithm:
+    return Logarithm(frame.plainest(weight), part, part / frame.at(part))
+
+
+def _logarithms_of(logarithms: list[Logarithm], sign: int = 1) -> dict[Expr, Expr]:
+    """The coefficient of the logarithm of each factor's ratio."""
+    found: dict[Expr, Expr] = {}
+    for term in logarithms:
+        for base, exponent in powers(term.part).items():
+            found[base] = found.get(base, S.Zero) + sign * exponent * term.weight
+    return found
+
+
+def _paying(owed: dict[Expr, Expr], state: Symbol, pairing: int, frame: Frame) -> list[Logarithm] | None:
+    """Terms with the logarithms that one state is owed. Each function of it is paired with a power of it."""
+    parts = [(base * state**pairing, c) for base, c in owed.items() if base != state]
+    parts.append((state, owed.get(state, S.Zero) - pairing * Add(*(c for _, c in parts))))
+    found = []
+    for part, c in (pair for pair in parts if not frame.vanishes(pair[1])):
+        sign = next((sign for sign in (1, -1) if frame.holds(Relation(sign * c, ">="))), None)
+        if sign is None:
+            return None
+        found.append(_logarithm(sign * c, part**sign, frame))
+    return found
+
+
+def _is_not_positive(group: Expr, frame: Frame) -> Proof | None:
+    if not frame.may_hold(Relation(-group, ">=")):
+        return None
+    if size(group) < 600:  # a factor free of the states only brings in conditions that the rest does not need
+        factors = Mul.make_args(frame.reduced(group))
+        outer = Mul(
+            *(f for f in factors if not frame.states_in(f) and f.args and frame.holds(Relation(f, ">"))),
+            *(f for f in factors if frame.domain.signs.get(f) == ">"),
+        )
+        group = Mul(*factors) / outer
+    if proof := frame.prove(Relation(-group, ">=")):
+        return proof
+    # Squares show once the states are measured from the equilibrium.
+    states = frame.states_in(group)
+    offsets = {state: frame.point[state] + Symbol(f"{state}_offset") for state in states}
+    return (
+        frame.prove(Relation(-substitute(group, offsets), ">="))
+        if len(states) > 1 and group.is_polynomial(*states)
+        else None
+    )
+
+
+def _checked(
+    derivative: Expr, logarithms: list[Logarithm], groups: list[Expr], others: list[Expr], inside: Frame, frame: Frame
+) -> Descent | None:
+    """The groups are proved where the states in them are positive, and hold on the boundary by continuity."""
+    groups, others = ([group for group in some if not frame.vanishes(group)] for some in (groups, others))
+    proofs = []
+    for group, where in (*((g, inside) for g in groups), *((g, frame) for g in others)):
+        if not (proof := _is_not_positive(group, where)):
+            return None
+        proofs.append(proof)
+    goals = [Relation(derivative, "=", Add(*groups, *others, *(t.weight * (1 - t.ratio) for t in logarithms)))]
+    goals += [Relation(c, "=") for c in _logarithms_of(logarithms).values()]
+    goals += [Relation(t.weight, ">=") for t in logarithms]
+    goals += [Relation(base, ">") for base in _logarithms_of(logarithms)]
+    if not all(inside.holds(goal, effort=EFFORT) for goal in goals):
+        return None
+    shown = [_neat(group, frame) for group in (*groups, *others)]
+    steps = [say("The equilibrium equations bring the derivative to the sum shown.")] * any(
+        p.free_symbols for p in frame.point.values()
+    )
+    steps += [
+        say(
+            "Its logarithms cancel, and each bracket with one is at most 0, as {} is for every positive {}.",
+            1 - ARGUMENT + log(ARGUMENT),
+            ARGUMENT,
+        )
+    ] * bool(logarithms)
+    for group, proof in zip(shown, proofs, strict=True):
+        name = group if length(group) < 30 else "The remaining group"
+        steps += [say("{} is not positive.", name), *(proof.steps if len(proof.steps) > 1 else ())]
+    method = "Volterra grouping" if logarithms else "Z3" if any(p.method == "Z3" for p in proofs) else "certificate"
+    return Descent(tuple(logarithms), tuple(shown), method, tuple(steps))
+
+
+def _neat(expr: Expr, frame: Frame) -> Expr:
+    """Factored, or collected by the states, with or without the equilibrium equations: whichever is shortest."""
+    if size(expr) > 1500:
+        return expr
+    forms = [frame.plainest(expr)]
+    terms = cleaned(terms_of(expr, frame), frame)
+    forms.append(Add(*(Mul(frame.plainest(c), part) for part, c in terms.items())))
+    by_state: dict[tuple[Symbol, ...], Expr] = {}
+    for part, c in terms.items():
+        key = tuple(
+            s for s in frame.states_in(Mul(*(b for b, e in powers(part).items() if e > 0))) if frame.point[s] == 0
+        )
+        by_state[key] = by_state.get(key, S.Zero) + c * part
+    forms.append(Add(*(tidy(group) for group in by_state.values())))
+    return min(forms, key=length)

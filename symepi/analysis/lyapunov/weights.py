@@ -1,0 +1,108 @@
+"""Weights for a sum of functions, from the linear equations that make the harmful terms of its derivative cancel."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+
+from sympy import Add, Expr, S, Symbol
+
+from symepi.algebra.rational import factored
+from symepi.analysis.lyapunov.frame import Frame
+from symepi.analysis.lyapunov.monomials import Terms, mirror_of, powers, terms_of, without_square
+from symepi.model.expressions import Relation, is_defined, length
+
+Row = list[Expr]
+
+
+def candidate_weights(functions: Sequence[Expr], frame: Frame, infected: Collection[Symbol]) -> Iterator[list[Expr]]:
+    """Positive weights, the first of them 1. They are guesses until the weighted sum has been checked."""
+    derivatives = [terms_of(frame.derivative(function), frame) for function in functions]
+    seen: list[list[Expr]] = []
+    for rows in _systems(functions, derivatives, frame, infected):
+        options = (
+            list(filter(None, (_null_vector(order, frame) for order in (rows, rows[::-1]))))
+            if rows
+            else [[S.One] * len(functions)]
+        )
+        for weights in sorted(options, key=lambda option: sum(map(length, option)))[:1]:
+            if weights not in seen and all(frame.holds(Relation(weight, ">")) for weight in weights):
+                seen.append(weights)
+                yield weights
+
+
+def _systems(
+    functions: Sequence[Expr], derivatives: list[Terms], frame: Frame, infected: Collection[Symbol]
+) -> Iterator[list[Row]]:
+    def joint(some: list[Terms]) -> list[Expr]:
+        return [part for part in dict.fromkeys(p for terms in some for p in terms) if len(frame.states_in(part)) > 1]
+
+    def row(some: list[Terms], part: Expr) -> Row:
+        return [terms.get(part, S.Zero) for terms in some]
+
+    def is_contact(part: Expr) -> bool:
+        return all(e > 0 for base, e in powers(part).items() if base.is_Symbol) and part.has(*infected)
+
+    def only_losses(part: Expr) -> bool:
+        return all(c == 0 or frame.holds(Relation(-c, ">")) for c in row(derivatives, part))
+
+    contacts = [row(derivatives, part) for part in joint(derivatives) if is_contact(part) and not only_losses(part)]
+    if all(frame.point[state] == 0 for state in infected):
+        # The first-order terms cancel in every infected state but one, where R0 - 1 is left.
+        whole = [frame.derivative(function) for function in functions]
+        slopes = {state: [frame.at(derivative.diff(state)) for derivative in whole] for state in infected}
+        if all(is_defined(entry) for entries in slopes.values() for entry in entries):
+            for cancelled in (contacts, []):
+                yield from (
+                    [*cancelled, *(r for x, r in slopes.items() if x != left)] for left in reversed(list(infected))
+                )
+        return
+    unsquared = list(derivatives)
+    for n, part in ((n, part) for part in joint(derivatives) if only_losses(part) for n in range(len(derivatives))):
+        if part in unsquared[n] and (x := mirror_of(part, unsquared[n])):
+            unsquared[n] = without_square(unsquared[n], part, x, frame)[0]
+    # Volterra's functions: the terms in each infected state alone cancel at the equilibrium.
+    alone = [
+        [
+            Add(
+                *(
+                    c * frame.at(part)
+                    for part, c in terms.items()
+                    if frame.states_in(part) == [x] and _is_rising(part, x)
+                )
+            )
+            for terms in unsquared
+        ]
+        for x in frame.rates
+        if x in infected
+    ]
+    yield [*contacts, *alone]
+    # With squares: no term may join an infected state to another.
+    yield [row(derivatives, part) for part in joint(derivatives) if part.has(*infected)]
+
+
+def _is_rising(part: Expr, x: Symbol) -> bool:
+    return powers(part).get(x, 0) >= 0
+
+
+def _null_vector(rows: Sequence[Row], frame: Frame) -> list[Expr] | None:
+    """One with its first entry 1, and so is any other that the rows leave free. The equilibrium equations decide what is 0."""
+    pivots: dict[int, Row] = {}
+    for row in sorted(rows, key=lambda row: sum(entry != 0 for entry in row)):
+        for j, pivot in pivots.items():
+            row = [factored(a - row[j] * b, False) for a, b in zip(row, pivot, strict=True)] if row[j] != 0 else row
+        row = [entry if entry == 0 or not frame.vanishes(entry) else S.Zero for entry in row]
+        k = max((k for k, entry in enumerate(row) if entry != 0), default=None)
+        if k == 0:
+            return None
+        if k is not None:
+            row = [factored(entry / row[k], False) for entry in row]
+            pivots = {
+                j: [factored(a - other[k] * b, False) for a, b in zip(other, row, strict=True)]
+                for j, other in pivots.items()
+            }
+            pivots[k] = row
+    columns = range(len(rows[0]))
+    return [
+        frame.plainest(-Add(*(pivots[j][k] for k in columns if k not in pivots))) if j in pivots else S.One
+        for j in columns
+    ]

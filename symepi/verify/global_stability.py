@@ -1,0 +1,281 @@
+"""Claims of global stability: the whole argument, or an orbit that goes elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from sympy import S, Symbol
+
+from symepi.algebra.decide import Witness, find_witness, witnesses
+from symepi.algebra.functions import calls_in
+from symepi.algebra.graphs import components
+from symepi.algebra.rational import is_zero
+from symepi.analysis import stability
+from symepi.analysis.endemic import endemic_kinds, endemic_states
+from symepi.analysis.lyapunov.frame import EFFORT, Frame
+from symepi.analysis.lyapunov.limit_sets import Stuck, confinement, downstream, upstream_of
+from symepi.analysis.lyapunov.theorems import Argument, becoming_positive, by_comparison, by_function, by_limit_system
+from symepi.analysis.next_generation import NextGeneration
+from symepi.analysis.region import region
+from symepi.errors import DerivationError
+from symepi.model.expressions import Relation, is_defined, size, symbols_in
+from symepi.model.prose import Prose, listed, say
+from symepi.model.system import Scenario
+from symepi.verify.cases import endemic_cases
+from symepi.verify.lyapunov import frame_of
+from symepi.verify.setting import Setting
+from symepi.verify.stability import growth_in_words, linearisation
+from symepi.verify.verdict import Finding, Undecided, at_values, short
+
+Reasons = Iterator[tuple[Witness, Prose]]
+Method = Callable[[Setting, Frame, list[Relation], bool], Reasons]
+
+
+def check_global(setting: Setting) -> Finding:
+    whole = frame_of(setting)
+    setting.require_inhabited()
+    # Conditions on the states say where solutions start. They do not stay true, so no step may lean on them.
+    starts = [c for c in whole.domain.conditions if whole.states_in(c.gap)]
+    frame, is_dfe = whole.without_conditions_on_states(), setting.claim.point == "dfe"
+    if refutation := _refutation(setting, frame, starts, [_another_rest if is_dfe else _stranded, _unstable], False):
+        return refutation
+    try:
+        argument = _argument(setting, frame, starts)
+    except Stuck as stuck:
+        methods = [_coexisting_endemic] if is_dfe else [_stable_dfe, _second_endemic]
+        refutation = _refutation(setting, frame, starts, methods, False)
+        if refutation := refutation or _refutation(setting, frame, starts, [*methods, _unstable], True):
+            return refutation
+        setting.require_values(frame.rates.values())
+        raise Undecided(
+            "{}", stuck.reason + say("A search found no other equilibrium, and no values at which it is unstable.")
+        ) from None
+    scope = "non-negative solution" if is_dfe else "solution that starts with infection"
+    explanation = say(
+        "It attracts every {}{}.", scope, say(", given {} at the start", listed(starts)) if starts else ""
+    )
+    explanation += argument.caveat + setting.proviso
+    return Finding(
+        "proved",
+        argument.method,
+        explanation,
+        proof=argument.steps,
+        function=argument.function,
+        derivative=argument.derivative,
+        region=argument.region,
+    )
+
+
+def _argument(setting: Setting, frame: Frame, starts: list[Relation]) -> Argument:
+    study, infected = setting.study, setting.study.infected
+    cycles = components({s: [x for x in frame.states_in(frame.rates[s]) if x in infected] for s in infected})
+    nonlinear = [
+        s for c in cycles for s in c if any(not t.is_linear and t.part != 1 for x in c for t in study.flows.of[x])
+    ]
+    core = upstream_of(nonlinear or infected, frame)
+    inner, infected = frame.only(core), tuple(s for s in infected if s in core)
+    conditions = []
+    with suppress(DerivationError):
+        conditions = [c for c in study.next_generation.conditions() if frame.holds(c.map(setting.at_scenario))]
+    if not setting.scenario:
+        brief = (c for c in frame.domain.conditions if size(c.gap) < 12)
+        conditions += [c for c in brief if not set(symbols_in(c.gap)) - set(setting.model.parameters)]
+    bounded = region(study, conditions, core).map(setting.at_scenario)
+    known = confinement(inner, bounded, infected)
+    present = _present(frame, starts)
+    is_dfe, argument, tried = setting.claim.point == "dfe", None, Prose()
+    try:
+        argument = by_comparison(inner, _sound(setting, frame), setting.at_scenario, known) if is_dfe else None
+    except Stuck as stuck:
+        tried = stuck.reason
+    seeds = [present] if is_dfe or present & set(infected) else [{*present, state} for state in study.infected]
+    positive = set.intersection(*(becoming_positive(seed, frame) for seed in seeds)) if not argument else set()
+    try:
+        argument = argument or by_function(inner, study.flows, infected, known, positive)
+    except Stuck as stuck:
+        with suppress(Stuck, DerivationError):
+            if not is_dfe and known.is_bounded and _is_repelled(setting, frame, infected, positive):
+                argument = by_limit_system(inner, study.flows, infected, known, positive)
+        if not argument:
+            raise Stuck("{}", tried + stuck.reason) from None
+    caveat = (
+        say("The model lives on the set {}; this is about solutions in it.", listed(bounded.ceilings))
+        if bounded.ceilings
+        else Prose()
+    )
+    return replace(argument, steps=(*argument.steps, *downstream(core, frame)), caveat=caveat)
+
+
+def _is_repelled(setting: Setting, frame: Frame, infected: Sequence[Symbol], positive: set[Symbol]) -> bool:
+    """From the disease-free state: one irreducible cycle holds the infected states, and its number is above 1."""
+    derived = _sound(setting, frame)
+    if [set(cycle) for cycle, _ in derived.cycles] != [set(infected)] or not positive >= set(infected):
+        return False
+    return frame.holds(Relation(setting.at_scenario(derived.r0), ">", S.One), effort=EFFORT)
+
+
+def _present(frame: Frame, starts: list[Relation]) -> set[Symbol]:
+    return {s for s in frame.states_in(*(start.gap for start in starts)) if frame.holds(Relation(s, ">"), *starts)}
+
+
+def _sound(setting: Setting, frame: Frame) -> NextGeneration:
+    derived = setting.derived("feasible")
+    met = all(frame.holds(condition.map(setting.at_scenario)) for condition in derived.conditions())
+    if not (met and derived.is_threshold) or any(h.status == "unchecked" for h in derived.hypotheses):
+        raise Stuck("The hypotheses of the next-generation theorem were not all shown.")
+    return derived
+
+
+def _refutation(
+    setting: Setting, frame: Frame, starts: list[Relation], methods: Sequence[Method], thorough: bool
+) -> Finding | None:
+    """Each method gives a solution that meets ``starts`` and does not approach the point."""
+    for method in methods:
+        for found, text in method(setting, frame, starts, thorough):
+            setting.require_values(frame.rates.values())
+            witness = setting.completed(found)
+            return Finding(
+                "refuted", "witness", text + setting.proviso, witness, None if witness.values else "not globally stable"
+            )
+    return None
+
+
+def _is_open(starts: list[Relation]) -> bool:
+    """Whether the conditions on the start only ask that some states be positive, as they are near any equilibrium."""
+    return all(start.gap.is_Symbol and start.op in (">", ">=") for start in starts)
+
+
+def _unstable(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
+    system = linearisation(setting)
+    if not _is_open(starts):
+        return
+    if not symbols_in(*system.entries) and not calls_in(system.entries):
+        found = (
+            [(Witness(), growth)] if not thorough and (growth := stability.growth(system, Witness())).sign == 1 else []
+        )
+    else:
+        found = list(islice(stability.find_growth(system, frame.domain, 1, thorough), 1))
+    for witness, growth in found:
+        yield witness, say("It is not even locally stable.") + growth_in_words(setting, growth, at_values(witness))
+
+
+def _another_rest(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
+    """Disease-free equilibria with a population missing, or with another value of a free state."""
+    free = setting.derived("feasible").disease_free.free
+    others = [{**frame.point, **{s: 2 * v for s, v in frame.point.items()}}] * bool(free)
+    others += [
+        {**frame.point, **dict.fromkeys(group, S.Zero)}
+        for group in (*setting.study.flows.populations(setting.study.infected), frame.rates)
+    ]
+    for other in others if not thorough else ():
+        rates = [frame.at(rate, other) for rate in frame.rates.values()]
+        apart = sum((other[s] - frame.point[s]) ** 2 for s in other)
+        if apart != 0 and all(is_defined(rate) and is_zero(rate) for rate in rates):
+            if witness := find_witness(
+                frame.domain.given(Relation(apart, ">"), *(start.at(other) for start in starts))
+            ):
+                values = listed(Relation(s, "=", other[s]) for s in other if other[s] != frame.point[s])
+                hint = (
+                    ""
+                    if free
+                    else " To leave out solutions that start there, say under given that a state is positive."
+                )
+                yield witness, say("There is another disease-free equilibrium, with {}.{}", values, hint)
+
+
+def _coexisting_endemic(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
+    try:
+        cases = endemic_cases(setting)[0]
+    except DerivationError:
+        return
+    for case in cases[:8]:
+        state = case.endemic or {}
+        domain = frame.domain.with_signs(case.about.signs, ">").given(
+            *case.about.conditions, *(start.at(state) for start in starts)
+        )
+        if witness := find_witness(domain, list(state.values()), thorough):
+            infected = listed(
+                Relation(s, "=", short(witness.number(state[s]))) for s in setting.study.infected if state[s] != 0
+            )
+            r0 = witness.number(setting.at_scenario(setting.derived("feasible").r0))
+            below = (
+                say(" R0 is {} there, as after a backward bifurcation.", short(r0)) if r0 is not None and r0 < 1 else ""
+            )
+            yield (
+                witness,
+                say(
+                    "An endemic state coexists with it. {}, the equations are at rest with {}.{}",
+                    at_values(witness),
+                    infected,
+                    below,
+                ),
+            )
+
+
+def _stranded(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
+    """A start with infection from which some state of the equilibrium stays 0 for ever."""
+    present = _present(frame, starts)
+    for seed in setting.study.infected if not thorough and _is_open(starts) else ():
+        zeros = dict.fromkeys((s for s in frame.rates if s not in becoming_positive({*present, seed}, frame)), S.Zero)
+        missed = [state for state in zeros if frame.point[state] != 0]
+        if missed and all(is_defined(rate := frame.at(frame.rates[s], zeros)) and is_zero(rate) for s in zeros):
+            if witness := find_witness(frame.domain, list(frame.point.values())):
+                text = say(
+                    "A solution that starts with infection in {} and {} stays so for ever.",
+                    seed,
+                    listed(Relation(s, "=") for s in zeros),
+                )
+                yield witness, text + say("To leave such solutions out, say under given which states start positive.")
+
+
+def _stable_dfe(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
+    try:
+        other = Setting(setting.base, replace(setting.claim, point="dfe", given=()))
+        system, needs = linearisation(other), other.domain().conditions
+    except DerivationError:
+        return
+    r0 = setting.at_scenario(other.derived("feasible").r0)
+    for witness in (
+        islice(witnesses(frame.domain.given(*needs, Relation(S.One, ">", r0)), system.entries, thorough), 2)
+        if _is_open(starts)
+        else ()
+    ):
+        if stability.growth(system, witness).sign == -1:
+            yield (
+                witness,
+                say(
+                    "{}, it exists, but the disease-free state is stable too: a small infection dies out.",
+                    at_values(witness),
+                ),
+            )
+
+
+def _second_endemic(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
+    if thorough or len(frame.rates) > 10 or (len(endemic_kinds(setting.study)) < 2 and not setting.scenario):
+        return
+    for witness in islice(witnesses(frame.domain, [*frame.rates.values(), *frame.point.values()]), 2):
+        values = Scenario(
+            parameters={p: witness.apply(setting.at_scenario(p)) for p in setting.model.parameters},
+            functions={**(setting.scenario or Scenario()).functions, **witness.functions},
+        )
+        if any(
+            symbols_in(values.apply(rate)) and set(symbols_in(values.apply(rate))) - set(frame.rates)
+            for rate in setting.model.reactions.values()
+        ):
+            continue
+        for state in endemic_states(setting.study, values).states:
+            differs = any(witness.meets(Relation(state[s], "!=", frame.point[s])) for s in state)
+            if differs and all(witness.meets(start.at(state)) for start in starts):
+                shown = listed(Relation(s, "=", short(witness.number(state[s]))) for s in setting.study.infected)
+                kept = Witness({s: v for s, v in witness.values.items() if s not in frame.rates}, witness.functions)
+                yield (
+                    kept,
+                    say(
+                        "Another endemic state coexists with it. {}, the equations are also at rest with {}.",
+                        at_values(kept),
+                        shown,
+                    ),
+                )

@@ -14,7 +14,6 @@ from symepi.algebra.decide import prove
 from symepi.analysis.study import Study
 from symepi.model.expressions import Relation
 from symepi.readers.modelfile import read_model_file
-from symepi.verify.check import CHECKERS
 
 FILES = [*examples.paths().values(), *sorted((Path(__file__).parent / "cases").glob("*.yaml"))]
 # What needs a discretisation in space or age, which this version answers with "undecided".
@@ -90,8 +89,7 @@ def test_refusal(path, word):
 @pytest.mark.parametrize(("path", "claim", "wanted", "repair"), found(r"id: (\S+)  # expect (\w+)( with repair)?"))
 def test_verdict(path, claim, wanted, repair):
     verdict = verdicts(path)[claim]
-    kind = next(c.kind for c in loaded(path)._model.claims if c.id == claim)
-    if is_beyond(path, claim) or kind not in CHECKERS:
+    if is_beyond(path, claim):
         assert verdict.verdict in (wanted, "undecided")
     else:
         assert verdict.verdict == wanted, verdict.explanation

@@ -171,7 +171,8 @@ def generic_point(domain: Domain, defined: Sequence[Expr]) -> Witness | None:
 
     names = sorted({call.name for call in calls_in([*sides_of(domain.conditions), *defined])})
     functions = {
-        name: ARGUMENT * Rational(23 + 7 * n, 10) / (Rational(13 + n, 10) + ARGUMENT) for n, name in enumerate(names)
+        name: ARGUMENT * (Rational(23 + 7 * n, 10) / (Rational(13 + n, 10) + ARGUMENT) + Rational(2, 7))
+        for n, name in enumerate(names)
     }
     inside = domain.map(lambda expr: concretise(expr, functions))
     if not any(_is_plainly_false(c, inside) for c in inside.conditions):
@@ -191,12 +192,12 @@ def find_witness(domain: Domain, defined: Sequence[Expr] = (), thorough: bool = 
 def settle(goal: Relation, domain: Domain) -> Proof | Witness | Unknown:
     """Cheap methods first. A proof may be vacuous."""
     against = domain.given(goal.negated())
-    if goal.op == "=" and size(goal.gap) > 200 and (witness := find_witness(against)):
+    if (domain.laws or size(goal.gap) > 200) and (witness := find_witness(against)):
         return witness
     return (
         prove(goal, domain, QUICK)
         or find_witness(against)
-        or prove(goal, domain, replace(FULL, solver_calls=0))
+        or (goal.op != "=" and prove(goal, domain, replace(FULL, solver_calls=0)))
         or find_witness(against, thorough=True)
         or prove(goal, domain, FULL)
         or Unknown(say("No proof was found, by factoring, slack variables, squares, means or Z3."), searched=True)

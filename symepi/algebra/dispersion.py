@@ -15,7 +15,7 @@ _BITS, _LARGEST = 512, 16
 
 
 def is_stable_beyond(matrix: Matrix, diffusion: Sequence[Expr], least: Rational) -> bool:
-    """Whether it was shown for every ``s >= least``: each Routh-Hurwitz quantity is above a polynomial with no root there."""
+    """For every ``s >= least``, each Routh-Hurwitz quantity must be above a polynomial with no root there."""
     n = len(matrix)
     if n > _LARGEST:
         return False

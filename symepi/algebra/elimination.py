@@ -28,7 +28,7 @@ class Eliminated:
 def eliminate(
     equations: Sequence[Expr], unknowns: Sequence[Symbol], domain: Domain, keep: Sequence[Symbol] = ()
 ) -> Eliminated | None:
-    """Abbreviations stay whole. The unknowns in ``keep`` go last, and one always stays. ``None`` if it grows too large."""
+    """Abbreviations stay whole. Those in ``keep`` go last, and one stays. ``None`` if it grows too large."""
     ring = Ring([*equations, *unknowns], unfolded=False)
     hidden = symbols_in(*(v for v in ring.variables if not v.is_Symbol))
     domain = domain.with_signs(unknowns, ">")

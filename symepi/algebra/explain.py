@@ -115,9 +115,9 @@ class _Narrator:
         )
         yield from self.lines(step.premises[1])
 
-    def eliminate(self, step: Step, i: int, equation: Poly, then: Step) -> Iterator[Prose]:
+    def eliminate(self, step: Step, i: int, equation: Poly, then: Step, matters: bool) -> Iterator[Prose]:
         *lower, leading = coefficients(equation, i)
-        if step.poly != then.poly or not then.note or then.note[0] not in ("terms", "factors"):
+        if matters:
             power = equation.context().gen(i) ** len(lower)
             value, variable = self.shown(leading * power - equation, leading), self.ring.expanded(power)
             yield (

@@ -63,6 +63,12 @@ def factorise(poly: Poly) -> tuple[Step, Factors]:
     return anything(poly**0 * unit), [(factor, int(exponent)) for factor, exponent in factors]
 
 
+@lru_cache(maxsize=4096)
+def _factors_of(step: Step) -> tuple[Step, Factors]:
+    """Most facts pass unchanged from one goal to the next."""
+    return factorise(step.poly)
+
+
 class Facts:
     """The signs of variables, the other facts with their factors, and a contradiction if one has been met."""
 
@@ -71,7 +77,7 @@ class Facts:
         self.others: list[tuple[Step, Factors]] = []
         self.absurd: Step | None = None
         self._points: list[list[fmpq]] | None = None
-        pending = [(step, *factorise(step.poly)) for step in sorted(steps, key=lambda step: len(step.poly))]
+        pending = [(step, *_factors_of(step)) for step in sorted(steps, key=lambda step: len(step.poly))]
         for _ in range(4):  # a sign just learned may simplify a fact met before it
             before = {i: step.signs for i, step in self.variables.items()}
             for step, unit, factors in pending:

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Max, Min, S, Symbol
+from sympy import Expr, Heaviside, Max, Min, S, Symbol
 
 from symepi.algebra.recheck.values import number_at
 from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot
@@ -64,6 +64,8 @@ class Evaluator:
                 return value, scales[0] ** values[1] if node.exp.is_Integer and node.exp > 0 else np.abs(value)
             if isinstance(node, (Max, Min)):
                 value = reduce(np.maximum if isinstance(node, Max) else np.minimum, values)
+            elif isinstance(node, Heaviside):
+                value = np.heaviside(values[0], np.nan)
             elif type(node).__name__ in _FUNCTIONS:
                 value = getattr(np, type(node).__name__)(values[0])
             else:

@@ -36,7 +36,7 @@ def positive_roots(coefficients: Sequence[Rational]) -> list[Expr]:
 
 
 def descartes(signs: Sequence[int]) -> list[int]:
-    """How many positive roots, with multiplicity, a polynomial may have, given the possible signs of its coefficients."""
+    """How many positive roots, with multiplicity, a polynomial may have, by the signs of its coefficients."""
     counts: set[int] = set()
     for choice in product(*([s for s in sg.SIGNS if s & mask] for mask in signs)):
         nonzero = [s for s in choice if s != sg.ZERO]

@@ -152,16 +152,15 @@ class Search:
         related = facts.related_to(poly)
         if want == sg.NONZERO:
             yield from (partial(self.settle, poly, sign, facts) for sign in (sg.POSITIVE, sg.NEGATIVE))
-        if want != sg.ZERO and len(related) <= 12:
-            yield from (
-                partial(self._by_excess, poly, want, facts, step) for step, _ in related if step.signs != sg.NONZERO
-            )
+        usable = [step for step, _ in related if want != sg.ZERO and len(related) <= 12 and step.signs != sg.NONZERO]
+        yield from (partial(self._by_excess, poly, want, facts, step) for step in usable if step.signs != sg.ZERO)
         equations = sorted(self._eliminations(poly, facts, related), key=lambda option: option[0])
         slacks = sorted(self._slacks(poly, facts, related), key=lambda option: option[0])
         clean = [option for option in (*equations, *slacks) if not option[0][0]]
         for _, move in clean[:2]:
             yield partial(move, want)
         yield from (partial(move, want) for cost, move in equations[:3] if cost[0])
+        yield from (partial(self._by_excess, poly, want, facts, step) for step in usable if step.signs == sg.ZERO)
         yield from self._conjugates(poly, want, facts, related)
         if not clean:
             for step, factors in [other for other in related if len(other[1]) > 1 and other[0].signs != sg.NONZERO][:1]:
@@ -245,11 +244,13 @@ class Search:
         elif i in variables and (own := variables.pop(i)) not in dropped:
             steps.append(division.fact(own))
         goal, back = division.goal(poly)
-        self.goals -= sum(len(step.poly) for step in steps) // _TERMS_A_GOAL
+        changed = [step for step in steps if step not in facts.steps]
+        self.goals -= len(changed) // 3 + sum(len(step.poly) for step in changed) // (_TERMS_A_GOAL // 4)
         if self.goals < 0:
             return None
         step = self.settle(goal, want, Facts(variables, steps))
-        return step and noted(back(step), "eliminate", i, equation.poly, step)
+        matters = any(p.degrees()[i] > 0 for p in (poly, *(s.poly for s in facts.steps if s is not equation)))
+        return step and noted(back(step), "eliminate", i, equation.poly, step, matters)
 
     def _slacks(
         self, poly: Poly, facts: Facts, related: list[tuple[Step, Factors]]

@@ -16,7 +16,11 @@ from symepi.model.typed import is_negative
 
 
 def is_metzler(matrix: Matrix, domain: Domain) -> bool:
-    return all(holds(Relation(entry, ">="), domain) for entry in _off_diagonal(matrix))
+    entries = _off_diagonal(matrix)
+    has_loss = any(
+        all(map(is_negative, Add.make_args(entry))) for entry in entries
+    )  # it spares a search that would fail
+    return not has_loss and all(holds(Relation(entry, ">="), domain) for entry in entries)
 
 
 def _off_diagonal(matrix: Matrix) -> list[Expr]:

@@ -153,7 +153,7 @@ def _transmission_parameters(study: Study, power: Expr) -> list[Symbol]:
 def _evident_sign(
     study: Study, cycle: tuple[Symbol, ...], J: linear.Matrix, form: Expr, W: dict[Symbol, Expr], V: dict[Symbol, Expr]
 ) -> int | None:
-    """On the cycle both vectors are positive (Perron and Frobenius). A stable cooperative block takes the sign of what drives it."""
+    """On the cycle both vectors are positive (Perron). A stable cooperative block has the sign of what drives it."""
     derived, states = study.next_generation, study.model.states
     domain = derived.domain.given(*derived.conditions())
     if derived.disease_free.free or any(V[x] != 0 for x in states if x not in cycle):

@@ -104,7 +104,7 @@ class _Solver:
             return self._linear(block, matrix, [Add(*(t.rate for t in row if t.part == 1)) for row in rows])
         candidates = [
             {state: tidy(found[state]) for state in block}
-            for found in _solutions(equations, block)
+            for found in solutions(equations, block)
             if all(map(is_defined, found.values()))
         ]
         candidates = [c for i, c in enumerate(candidates) if c not in candidates[:i]]
@@ -188,7 +188,7 @@ class _Solver:
         return any(holds(Relation(-a, ">"), domain) for part in parts for a in characteristic(part)[1:])
 
 
-def _solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol]) -> Iterator[Values]:
+def solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol]) -> Iterator[Values]:
     """By factoring and eliminating. An unknown that no equation fixes becomes its initial value."""
     equations = [equation for equation in equations if not is_zero(equation)]
     if not equations or not all(map(is_defined, equations)):
@@ -210,7 +210,7 @@ def _solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol]) -> Iterato
     _, n, found = min(options, key=lambda option: option[0])
     for unknown, value in found:
         rest = [factored(substitute(equation, {unknown: value})) for equation in (*equations[:n], *equations[n + 1 :])]
-        for values in _solutions(rest, [other for other in unknowns if other != unknown]):
+        for values in solutions(rest, [other for other in unknowns if other != unknown]):
             yield {unknown: substitute(value, values), **values}
 
 

@@ -22,6 +22,7 @@ class Term:
     rate: Expr
     part: Expr
     origin: int
+    is_outflow: bool = False  # it is a piece of a term written as a loss in proportion to the state
 
     @property
     def expr(self) -> Expr:
@@ -64,13 +65,16 @@ class Flows:
         return expr.free_symbols & self._states
 
     def split(self, state: Symbol, reaction: Expr) -> list[Term]:
-        merged: dict[tuple[Expr, Expr], tuple[Expr, int]] = {}
+        merged: dict[tuple[Expr, Expr], tuple[Expr, int, bool]] = {}
         for origin, written in enumerate(ordered_terms(reaction)):
-            for rate, part in self._expand(written):
-                number, rest = rate.as_coeff_Mul()
-                before, first = merged.get((rest, part), (S.Zero, origin))
-                merged[rest, part] = before + number, first
-        return [Term(state, _scaled(n, rest), part, origin) for (rest, part), (n, origin) in merged.items() if n != 0]
+            is_outflow = is_negative(written) and state in Mul.make_args(written)
+            for whole, part in self._expand(written):
+                # A difference such as b - d counts as positive in a contact; in a linear term it is two flows.
+                for rate in _differences_opened(whole) if part.is_Symbol or part == 1 else [whole]:
+                    number, rest = rate.as_coeff_Mul()
+                    before, first, was_outflow = merged.get((rest, part), (S.Zero, origin, is_outflow))
+                    merged[rest, part] = before + number, first, was_outflow
+        return [Term(state, _scaled(n, rest), part, k, out) for (rest, part), (n, k, out) in merged.items() if n != 0]
 
     def _expand(self, expr: Expr) -> list[tuple[Expr, Expr]]:
         if expr not in self._pieces:
@@ -78,7 +82,7 @@ class Flows:
         return self._pieces[expr]
 
     def _multiplied_out(self, expr: Expr) -> list[tuple[Expr, Expr]]:
-        if expr.is_Add and not self._is_complement(expr):
+        if expr.is_Add and not self._is_complement(expr) and (self.states_in(expr) or not _is_difference(expr)):
             return [piece for term in ordered_terms(expr) for piece in self._expand(term)]
         if expr.is_Mul or (expr.is_Pow and expr.base.is_Add and expr.exp in (2, 3) and self.states_in(expr)):
             factors = expr.args if expr.is_Mul else [expr.base] * int(expr.exp)
@@ -102,6 +106,7 @@ class Flows:
         losses = [t for t in self.with_part[gain.part] if t.state != gain.state and not t.is_gain]
         if gain.is_linear or gain.part == 1:
             losses = [loss for loss in losses if self.is_share(gain, loss)]
+            losses = [loss for loss in losses if loss.rate == -gain.rate] or losses
             losses = [loss for loss in losses if loss.state == gain.part] or losses
         return list(dict.fromkeys(loss.state for loss in losses))
 
@@ -128,10 +133,16 @@ class Flows:
 
     def corrections(self, gain: Term) -> list[Term]:
         """The losses that belong to a gain, as ``-b*x*y`` does to ``b*y`` in ``b*y*(1 - x)``."""
-        return [loss for loss in self.of[gain.state] if not loss.is_gain and _corrects(loss, gain)]
+        donors = self.donors(gain) if gain.part in self.with_part and not gain.is_linear else []
+
+        def is_given_back(loss: Term) -> bool:
+            return any(t.state in donors and t.rate == -loss.rate for t in self.with_part[loss.part])
+
+        losses = (loss for loss in self.of[gain.state] if not loss.is_gain and _is_multiple(loss, gain))
+        return [loss for loss in losses if _share_a_rate(loss, gain) or is_given_back(loss)]
 
     def populations(self, infected: Collection[Symbol]) -> list[list[Symbol]]:
-        """The sets of states that pass members among themselves. Of two donors to a contact, the uninfected one counts."""
+        """The sets of states that pass members among themselves. Of two donors, the uninfected one counts."""
         links: dict[Symbol, set[Symbol]] = {state: set() for state in self.states}
         for term in self.terms:
             donors = sorted(self.donors(term), key=lambda donor: donor in infected) if term.is_gain else []
@@ -141,18 +152,33 @@ class Flows:
         return components(links)
 
     def is_contact(self, term: Term) -> bool:
-        return term.is_gain and term.part != 1 and (not term.is_linear or bool(self.corrections(term)))
+        if not term.is_gain or term.part == 1 or (term.is_outflow and not self.donors(term)):
+            return False
+        return not term.is_linear or bool(self.corrections(term))
 
 
-def _corrects(loss: Term, gain: Term) -> bool:
+def _is_difference(expr: Expr) -> bool:
+    return expr.is_Add and len({is_negative(term) for term in expr.args}) == 2
+
+
+def _differences_opened(rate: Expr) -> list[Expr]:
+    if rate.is_Mul:
+        return [_product(list(choice)) for choice in product(*map(_differences_opened, rate.args))]
+    is_open = rate.is_Add and not (_is_difference(rate) and S.One in rate.args)
+    return [piece for term in ordered_terms(rate) for piece in _differences_opened(term)] if is_open else [rate]
+
+
+def _is_multiple(loss: Term, gain: Term) -> bool:
+    """In its states, that is."""
     if loss.part == gain.part:
         return not gain.is_linear and gain.part != 1
-    if not all(base in loss.factors for base in gain.factors) or (gain.part != 1 and loss.is_linear):
-        return False
+    return all(base in loss.factors for base in gain.factors) and (gain.part == 1 or not loss.is_linear)
+
+
+def _share_a_rate(loss: Term, gain: Term) -> bool:
     ours, theirs = gain.rate.free_symbols, loss.rate.free_symbols
-    if loss.origin == gain.origin and (ours & theirs or not gain.is_linear):
-        return True
-    return (bool(ours & theirs) and (ours <= theirs or theirs <= ours)) or gain.rate == -loss.rate
+    related = loss.origin == gain.origin or ours <= theirs or theirs <= ours
+    return (bool(ours & theirs) and related) or gain.rate == -loss.rate
 
 
 def _scaled(number: Expr, rest: Expr) -> Expr:

@@ -11,6 +11,7 @@ from sympy import Symbol
 from symepi.algebra import linear
 from symepi.algebra.decide import holds
 from symepi.algebra.linear import Matrix
+from symepi.algebra.search import Effort
 from symepi.algebra.stable import is_leaky, is_metzler, plainest, stability_relations
 from symepi.analysis.disease_free import DiseaseFree
 from symepi.model.domain import Domain
@@ -19,6 +20,7 @@ from symepi.model.prose import Prose, listed, say
 
 Status = Literal["holds", "conditional", "fails", "unchecked"]
 Need = tuple[Relation | None, Symbol, Prose]  # what is needed, of which state, and what to say if it never holds
+_EFFORT = Effort(300)
 _LARGEST_BLOCK = 7  # for determinants written out
 
 
@@ -51,7 +53,7 @@ def _checked(key: str, statement: str, needs: Iterable[Need], domain: Domain) ->
     for relation, state, failure in needs:
         if relation is None:
             skipped.append(failure)
-        elif not holds(relation, domain) and not holds(relation, domain.given(*conditions)):
+        elif not holds(relation, domain) and not holds(relation, domain.given(*conditions), _EFFORT):
             if holds(relation.negated(), domain):
                 failures.append(failure)
                 failing.append(state)

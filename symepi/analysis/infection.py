@@ -51,6 +51,18 @@ def carriers(model: Model, flows: Flows) -> tuple[list[Symbol], list[Notice]]:
         ranked += [(min(ranks), cycle)] if ranks else []
     if not ranked:
         return _without_cycle(model, flows, sourced), []
+
+    def mentioned(cycle: list[Symbol]) -> set[Symbol]:
+        own = [term for term, _ in contacts if term.state in cycle and term.part in flows.with_part]
+        return {s for gain in own for term in (gain, *flows.corrections(gain)) for s in flows.states_in(term.part)}
+
+    # A population that grows by itself, and that another cycle lives on, is that cycle's host.
+    ranked = [
+        (rank, cycle)
+        for rank, cycle in ranked
+        if rank < _SATURATING
+        or not any(mentioned(other) & set(cycle) and not mentioned(cycle) & set(other) for _, other in ranked)
+    ] or ranked
     best = min(rank for rank, _ in ranked)
     found = {state for rank, cycle in ranked if rank == best for state in cycle}
     doubtful = [state for rank, cycle in ranked if best < rank == _RESCALED for state in cycle]
@@ -137,6 +149,8 @@ def _reason(term: Term, flows: Flows, infected: Collection[Symbol]) -> tuple[boo
         return False, say("a transfer from {}", listed(donors))
     if flows.is_contact(term):
         return True, say("it comes from contact")
+    if term.is_outflow:
+        return False, say("an outflow")
     return False, say("a linear gain from {}", term.part) if term.is_linear else say("a constant inflow")
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from sympy import Add, Dummy, Expr, PoleError, S, Symbol, limit
+from sympy import Add, DiracDelta, Dummy, Expr, Heaviside, Max, Min, PoleError, S, Symbol, limit
 
 from symepi.algebra.rational import factored, tidy
+from symepi.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, evident_sign, is_strict, within
 from symepi.analysis.flows import Term
 from symepi.errors import DerivationError
 from symepi.model.expressions import Unspecified, is_defined, rewrite, symbols_in
@@ -31,8 +32,30 @@ class Point:
                 value = expr.func(*map(self._plain, expr.args)) if expr.is_Mul else expr.xreplace(self.values)
             except ValueError:
                 value = S.NaN
+            value = (
+                rewrite(value, self._branch)
+                if value.has(Max, Min, Heaviside, DiracDelta, S.Zero) and value.args
+                else value
+            )
             self._values[expr] = self.model.with_known_values(value)
         return self._values[expr]
+
+    def _branch(self, node: Expr) -> Expr:
+        """A ``min``, a ``max``, its slope or a power of 0, where the signs of the parameters settle it."""
+        signs = self.model.domain.signs
+        if node.is_Pow and node.base == 0:
+            return S.Zero if evident_sign(node.exp, signs) == POSITIVE else S.NaN
+        if isinstance(node, DiracDelta):
+            return S.Zero if is_strict(evident_sign(node.args[0], signs)) else S.NaN
+        if isinstance(node, Heaviside):
+            return {POSITIVE: S.One, NEGATIVE: S.Zero, ZERO: S.NaN}.get(evident_sign(node.args[0], signs), node)
+        if isinstance(node, (Max, Min)):
+            side = 1 if isinstance(node, Max) else -1
+            extreme = (
+                a for a in node.args if all(within(evident_sign(side * (a - b), signs), NONNEGATIVE) for b in node.args)
+            )
+            return next(extreme, node)
+        return node
 
     def value(self, expr: Expr) -> Expr:
         """NaN if there is no limit, or it depends on the direction."""

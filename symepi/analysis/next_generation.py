@@ -83,7 +83,8 @@ def require_constant(model: Model) -> None:
             raise DerivationError(cause, remedy, model.place_of(equation.state))
 
 
-def next_generation(model: Model, flows: Flows) -> NextGeneration:
+def next_generation(model: Model, flows: Flows, is_draft: bool = False) -> NextGeneration:
+    """A draft leaves the hypotheses unchecked; it serves only to screen edits to the equations."""
     require_constant(model)
     domain = model.domain.with_signs((s for s in map(initial_symbol, model.states) if s not in model.parameters), ">")
     namer = linear.Namer({*model.names, "R0", "R_0"}, domain)
@@ -92,6 +93,16 @@ def next_generation(model: Model, flows: Flows) -> NextGeneration:
             namer.adopt(name, meaning)
     seeds, notices = carriers(model, flows)
     state = disease_free_state(model, flows, seeds, namer)
+    hosts = [
+        s
+        for s in model.states
+        if any(s in flows.donors(t) for t in flows.terms if t.state in seeds and flows.is_contact(t))
+    ]
+    if set(hosts) - set(seeds) and all(state.values[host] == 0 for host in hosts):
+        cause = "the only disease-free state is the empty population: without the disease it grows or dies out for ever"
+        raise DerivationError(
+            cause, "Write the model in fractions of the total, or balance births and deaths.", model.place_of(hosts[0])
+        )
     point = Point(model, state.values)
     infected = seeds if model.infected else _leading_to_infection(model, flows, seeds, point)
     split = assignments(model, flows, infected)
@@ -108,7 +119,8 @@ def next_generation(model: Model, flows: Flows) -> NextGeneration:
             cause, "Give it an outflow, or take it off the infected list.", model.place_of("infected")
         )
     rest = [s for s in model.states if s not in infected and s not in state.free and not _is_sink(s, flows, point)]
-    hypotheses = check_hypotheses(state, infected, F, V, {s: point.slopes(flows.of[s], rest) for s in rest}, domain)
+    healthy = {s: point.slopes(flows.of[s], rest) for s in rest}
+    hypotheses = [] if is_draft else check_hypotheses(state, infected, F, V, healthy, domain)
     radius, cycles = spectral_radius(F, V, namer)
     notices += [Notice(h.sentence) for h in hypotheses if h.status != "holds"]
     if radius.expr == 0:

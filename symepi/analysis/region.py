@@ -13,6 +13,7 @@ from symepi.algebra.decide import holds
 from symepi.algebra.rational import tidy
 from symepi.algebra.search import Effort
 from symepi.analysis.flows import Term
+from symepi.analysis.linearise import Point
 from symepi.analysis.study import Study
 from symepi.errors import DerivationError
 from symepi.model.domain import Domain
@@ -88,20 +89,27 @@ def conserved_totals(study: Study) -> list[Expr]:
 
 
 def stays_nonnegative(state: Symbol, model: Model, domain: Domain) -> bool:
-    at_zero = model.with_known_values(model.reactions[state].xreplace({state: S.Zero}))
+    at_zero = Point(model, {state: S.Zero}).value(model.reactions[state])
     return is_defined(at_zero) and holds(Relation(at_zero, ">="), domain, _EFFORT)
 
 
-def region(study: Study, given: Sequence[Relation] = (), states: Sequence[Symbol] = ()) -> Region:
-    """``given`` are conditions on the parameters. ``states``, if any, are a set whose equations need no others."""
+def region(
+    study: Study, given: Sequence[Relation] = (), states: Sequence[Symbol] = (), proposed: Sequence[Relation] = ()
+) -> Region:
+    """``given`` are conditions on the parameters. ``states``, if any, are a set whose equations need no others.
+
+    ``proposed`` are ceilings to try besides those that the equations show.
+    """
     states = tuple(states or study.model.states)
-    return study.once(("region", tuple(given), states), lambda: _region(study, given, states))
+    return study.once(
+        ("region", tuple(given), states, tuple(proposed)), lambda: _region(study, given, states, proposed)
+    )
 
 
-def _region(study: Study, given: Sequence[Relation], states: Sequence[Symbol]) -> Region:
+def _region(study: Study, given: Sequence[Relation], states: Sequence[Symbol], proposed: Sequence[Relation]) -> Region:
     model = study.model
     domain = model.domain.with_signs((*model.states, *model.coordinates), ">=").given(*given)
-    ceilings = [c for c in _ceilings(study, domain) if study.flows.states_in(c.right) <= set(states)]
+    ceilings = [c for c in _ceilings(study, domain, proposed) if study.flows.states_in(c.right) <= set(states)]
     domain = domain.given(*ceilings)
     leaks = tuple(state for state in states if not stays_nonnegative(state, model, domain))
     limits = {state: c.left / c.right.diff(state) for c in ceilings for state in study.flows.states_in(c.right)}
@@ -127,7 +135,7 @@ def _region(study: Study, given: Sequence[Relation], states: Sequence[Symbol]) -
     return Region(leaks, tuple(conserved_totals(study)), tuple(ceilings), tuple(bounds), unbounded)
 
 
-def _ceilings(study: Study, domain: Domain) -> list[Relation]:
+def _ceilings(study: Study, domain: Domain, proposed: Sequence[Relation]) -> list[Relation]:
     """From gains such as ``b*y*(1 - x)`` and ``b*I*(N - I - R)``, where the susceptibles have no equation."""
     flows, found = study.flows, []
     for gain in (term for term in flows.terms if term.is_gain and term.part != 1 and not flows.donors(term)):
@@ -142,6 +150,8 @@ def _ceilings(study: Study, domain: Domain) -> list[Relation]:
         for c in dict.fromkeys(found)
         if flows.states_in(c.right) & set(study.infected) and not _has_susceptibles(study, c)
     ]
+    is_sum = {c: all(term in flows.states for term in Add.make_args(c.right)) for c in proposed}
+    found += [c for c in proposed if c.op == ">=" and is_sum[c] and not flows.states_in(c.left) and c not in found]
     for _ in list(found):
         inside = domain.given(*found)
         found = [

@@ -47,7 +47,8 @@ def _unequal_flows(model: Model, flows: Flows, uses: Counter[Symbol]) -> Iterato
     for gain in (term for term in lone if term.is_gain and not (not term.is_linear and flows.is_conserved(term))):
         for loss in (term for term in lone if not term.is_gain and term.state != gain.state):
             if loss.part == gain.part:
-                suspect = not gain.is_linear or _is_progression(loss, gain, flows, uses)
+                is_pair = len(flows.with_part[gain.part]) == 2
+                suspect = (gain.is_linear or is_pair) and _is_progression(loss, gain, flows, uses)
             else:
                 symbols = gain.rate.free_symbols
                 suspect = bool(symbols) and gain.rate == -loss.rate and all(uses[symbol] == 2 for symbol in symbols)
@@ -64,7 +65,7 @@ def _unequal_flows(model: Model, flows: Flows, uses: Counter[Symbol]) -> Iterato
 
 
 def _is_progression(loss: Term, gain: Term, flows: Flows, uses: Counter[Symbol]) -> bool:
-    """Whether two linear terms look like one flow, rather than a death and a shedding."""
+    """Whether two terms look like one flow, rather than a death and a shedding, or a killing and a proliferation."""
     ours, theirs = ([s for s in term.rate.free_symbols if uses[s] == 1] for term in (gain, loss))
     deaths = (
         {t.rate for t in flows.of[state] if t.part == state and not t.is_gain} for state in (loss.state, gain.state)
@@ -116,7 +117,11 @@ def _run_together(model: Model, flows: Flows) -> Iterator[Notice]:
     states = {state.name for state in (*model.states, *model.shorthand)}
     known = frozenset({*states, *(p.name for p in model.parameters), *GREEK})
     for parameter in model.parameters:
-        pieces = _pieces(parameter.name, known - {parameter.name}) if parameter.name not in GREEK else None
+        pieces = (
+            _pieces(parameter.name, known - {parameter.name})
+            if not any(name.startswith(parameter.name) for name in GREEK)
+            else None
+        )
         for term in (t for t in flows.terms if t.expr.has(parameter)) if pieces else ():
             # muS*S is a rate named after its state; muS alone has lost a sign of multiplication.
             named = {piece for piece in pieces or () if piece in states}

@@ -119,7 +119,7 @@ def _stable_block(block: Block, number: Expr | None, domain: Domain, effort: Eff
         goals = [(_name("Delta", k + 1), r.left) for k, r in enumerate(stability_relations(matrix, domain))]
         steps = [
             say(
-                "The block of {} is cooperative, so it is stable in every mode if the leading minors of its negative are positive.",
+                "The block of {} is cooperative, so it is stable if the leading minors of its negative are positive.",
                 names,
             )
         ]
@@ -174,9 +174,7 @@ def prove_unstable(system: Linearisation, domain: Domain, effort: Effort = FULL)
         if len(needs) > 1 and (
             proof := prove(FALSE, domain.given(*(Relation(expr, ">=") for expr, _, _ in needs)), allowed)
         ):
-            text = say(
-                "Suppose that no block grows: then no reproduction number is above 1, and no Routh-Hurwitz quantity negative."
-            )
+            text = say("If no block grew, no reproduction number would be above 1, and no Hurwitz quantity below 0.")
             return Proof(", ".join(dict.fromkeys(method for *_, method in needs)), (text, *proof.steps))
     return None
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Rational, S, Symbol
 
 from symepi.algebra.functions import calls_in
 from symepi.algebra.rational import TooLarge
@@ -14,6 +14,7 @@ from symepi.algebra.recheck.values import holds_at, number_at
 from symepi.analysis.disease_free import initial_symbol
 from symepi.analysis.flows import Flows
 from symepi.analysis.infection import carriers
+from symepi.analysis.linearise import Point
 from symepi.analysis.next_generation import NextGeneration, next_generation
 from symepi.analysis.slips import slips
 from symepi.errors import DerivationError
@@ -26,8 +27,8 @@ _ARGUMENTS = [Rational(10) ** n for n in range(-4, 7, 2)]  # at which a given fu
 
 
 class Study:
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, model: Model, is_draft: bool = False) -> None:
+        self.model, self.is_draft = model, is_draft
         self._done: dict[object, Any] = {}
 
     def once(self, key: object, derive: Callable[[], Result]) -> Result:
@@ -49,7 +50,7 @@ class Study:
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {key: value for key, value in self._done.items() if key in ("next generation", "slips")}
-        return {"model": self.model, "_done": kept}
+        return {"model": self.model, "is_draft": self.is_draft, "_done": kept}
 
     @property
     def flows(self) -> Flows:
@@ -61,7 +62,7 @@ class Study:
 
     @property
     def next_generation(self) -> NextGeneration:
-        return self.once("next generation", lambda: next_generation(self.model, self.flows))
+        return self.once("next generation", lambda: next_generation(self.model, self.flows, self.is_draft))
 
     @property
     def infected(self) -> tuple[Symbol, ...]:
@@ -134,12 +135,26 @@ def broken_assumptions(study: Study, name: str | None) -> list[Notice]:
     return [Notice(say("The values break the assumption {}.", r), study.model.place_of("parameters")) for r in broken]
 
 
+def _unsettled(model: Model, derived: NextGeneration, scenario: Scenario) -> list[Notice]:
+    """A free state takes its initial value, which misleads if it moves even without the disease."""
+    start = {s: S.Zero if s in derived.infected else scenario.initial.get(s, S.Zero) for s in model.states}
+    at_start = Point(model, start)
+    moving = [
+        state
+        for state, symbol in derived.disease_free.free.items()
+        if symbol in symbols_in(derived.r0)
+        and holds_at(Relation(scenario.apply(at_start.value(model.reactions[state])), "="), {}) is False
+    ]
+    message = "R0 takes {} at its initial value, but it moves without the disease. Give it under disease_free."
+    return [Notice(say(message, state), model.place_of("initial")) for state in moving]
+
+
 def valuation(study: Study, name: str | None) -> Valuation:
     model = study.model
     scenario = with_initial_values(model, model.scenario(name))
     place = model.place_of("parameters")
     if changing := varying(model, scenario):
-        message = "R0 has no value here: {} varies with time or position, and the formula is for constant rates."
+        message = "R0 has no value here: the formula is for constant rates, and the values let {} vary."
         return Valuation(scenario.name, None, (), (Notice(say(message, listed(changing)), place),))
     notices = broken_assumptions(study, name)
     try:
@@ -154,6 +169,9 @@ def valuation(study: Study, name: str | None) -> Valuation:
         notices.append(
             Notice(say("R0 has no value here: the next-generation theorem needs {}.", listed(broken)), place)
         )
+    if study.under(scenario) is not study and not derived.is_threshold:
+        return Valuation(scenario.name, None, (), tuple(notices))
+    notices += _unsettled(model, derived, scenario)
     missing = lacking(model, [expr])
     if not missing and symbols_in(expr):
         notices.append(Notice(say("R0 has no value here: it needs an initial value that varies with position."), place))

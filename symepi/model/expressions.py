@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, ClassVar, Literal
 from weakref import WeakValueDictionary
 
@@ -271,13 +272,19 @@ def unfold(expr: Expr) -> Expr:
 
 def concretise(expr: Expr, functions: Mapping[str, Expr]) -> Expr:
     """Replace unspecified functions by formulas in ``ARGUMENT``."""
+    return _concretised(expr, tuple(functions.items())) if functions else expr
+
+
+@lru_cache(maxsize=8192)
+def _concretised(expr: Expr, pairs: tuple[tuple[str, Expr], ...]) -> Expr:
+    functions = dict(pairs)
 
     def rule(node: Expr) -> Expr:
         if isinstance(node, Unspecified) and node.name in functions:
             return substitute(functions[node.name].diff(ARGUMENT, node.order), {ARGUMENT: node.argument})
         return node
 
-    return rewrite(expr, rule) if functions else expr
+    return rewrite(expr, rule)
 
 
 def size(expr: Expr, unfolded: bool = True) -> int:

@@ -6,12 +6,17 @@ import copy
 from collections.abc import Callable
 from dataclasses import replace
 
-from symepi.algebra.decide import FALSE, prove, why_empty
+from sympy import Expr, Symbol
+
+from symepi.algebra.decide import FALSE, find_witness, prove, why_empty
+from symepi.algebra.recheck.values import number_at
 from symepi.algebra.search import QUICK
 from symepi.analysis.disease_free import initial_symbol
-from symepi.analysis.endemic import closed_form, endemic_kinds, endemic_states, equations_of
+from symepi.analysis.endemic import Endemic, closed_form, endemic_kinds, endemic_states, equations_of
 from symepi.analysis.next_generation import require_constant
+from symepi.analysis.region import conserved_totals
 from symepi.analysis.study import lacking
+from symepi.errors import DerivationError
 from symepi.model.claim import Claim
 from symepi.model.domain import Domain
 from symepi.model.expressions import AtEndemic, Diff, Relation, nodes, sides_of
@@ -22,7 +27,7 @@ from symepi.verify.verdict import Finding, Undecided, short
 _ORDER = ("refuted", "undecided", "supported", "equivalent", "proved")
 
 
-def _parts(claim: Claim) -> list:
+def _parts(claim: Claim) -> list[Expr]:
     return list(nodes(*(f.expr for f in claim.formulas), *sides_of((*claim.relations, *claim.given))))
 
 
@@ -30,14 +35,42 @@ def is_about_endemic(claim: Claim) -> bool:
     return "endemic" in (claim.kind, claim.point) or any(isinstance(node, AtEndemic) for node in _parts(claim))
 
 
-def _case(setting: Setting, values: dict, about: Domain, label: Prose) -> Setting:
+def _case(setting: Setting, values: dict[Symbol, Expr], about: Domain, label: Prose) -> Setting:
     case = copy.copy(setting)
     case.endemic, case.about, case.standing, case.label, case.may_be_empty = values, about, [], label, True
     return case
 
 
+def _same_totals(setting: Setting, kind: Endemic) -> list[Relation]:
+    """In a closed population, the endemic state that goes with ``S_0`` and R0 is the one with the same total."""
+    try:
+        healthy = setting.study.next_generation.disease_free
+    except DerivationError:
+        return []
+    totals = (total for total in conserved_totals(setting.study) if total.has(*healthy.free))
+    return [Relation(total.xreplace(kind.values), "=", total.xreplace(healthy.values)) for total in totals]
+
+
+def _merged(kinds: list[Endemic], setting: Setting) -> list[Endemic]:
+    """Kinds that differ only in states that neither the claim nor another equation mentions count as one."""
+    reactions, written = setting.model.reactions, [*_parts(setting.claim), *setting.claim.order]
+    idle = [
+        s for s in reactions if s not in written and not any(rate.has(s) for x, rate in reactions.items() if x != s)
+    ]
+    merged: dict[tuple[Expr, ...], Endemic] = {}
+    for kind in kinds:
+        key = tuple(value for state, value in kind.values.items() if state not in idle)
+        first = merged.get(key)
+        optional = [first.values[s] for s in idle if first.values[s] != kind.values[s]] if first else []
+        if first and 0 not in optional:
+            merged[key] = replace(first, about=first.about.with_signs(optional, ">="))
+        else:
+            merged[(*key, *kind.values.values()) if first else key] = kind
+    return list(merged.values())
+
+
 def endemic_cases(setting: Setting) -> tuple[list[Setting], bool]:
-    """One setting for each kind of endemic state or, at a scenario's values, for each state; and whether that is all."""
+    """One setting for each kind of endemic state or, at given values, for each state; and whether that is all."""
     require_constant(setting.model)
     setting.require_constant_values()
     study, kinds = setting.study, endemic_kinds(setting.study)
@@ -54,7 +87,8 @@ def endemic_cases(setting: Setting) -> tuple[list[Setting], bool]:
             _case(setting, state, Domain(), label if len(labels) > 1 else Prose())
             for state, label in zip(found.states, labels, strict=True)
         ], found.exhaustive
-    cases = []
+    cases: list[Setting] = []
+    kinds = kinds if differentiated else _merged(kinds, setting)
     for kind in kinds:
         zeros = [state for state, value in kind.values.items() if value == 0]
         label = (
@@ -62,12 +96,8 @@ def endemic_cases(setting: Setting) -> tuple[list[Setting], bool]:
             if len(kinds) > 1
             else Prose()
         )
-        totals = [
-            Relation(e, "=")
-            for s, e in equations_of(study, kind).items()
-            if e.has(initial_symbol(s)) and setting.scenario
-        ]
-        about = kind.about.given(*totals)
+        totals = [Relation(e, "=") for s, e in equations_of(study, kind).items() if e.has(initial_symbol(s))]
+        about = kind.about.given(*(totals if setting.scenario else _same_totals(setting, kind)))
         if differentiated and (values := closed_form(study, kind)):
             about = Domain(conditions=tuple(Relation(value, ">") for value in values.values() if value != 0))
             cases.append(_case(setting, values, about.map(setting.at_scenario), label))
@@ -76,9 +106,7 @@ def endemic_cases(setting: Setting) -> tuple[list[Setting], bool]:
     return cases, True
 
 
-def described(setting: Setting, state: dict) -> Prose:
-    from symepi.algebra.recheck.values import number_at
-
+def described(setting: Setting, state: dict[Symbol, Expr]) -> Prose:
     return listed(Relation(s, "=", short(number_at(state[s], {}))) for s in setting.study.infected if state[s] != 0)
 
 
@@ -87,10 +115,12 @@ def for_each_endemic(setting: Setting, checker: Callable[[Setting], Finding]) ->
     findings, inhabited = [], False
     for case in cases:
         domain = case.domain()
-        empty = why_empty(domain) if len(cases) == 1 or not prove(FALSE, domain, QUICK) else None
-        if (len(cases) > 1 or empty) and prove(FALSE, domain, QUICK):
+        if find_witness(domain):
+            inhabited = True
+        elif prove(FALSE, domain, QUICK):
             continue
-        inhabited = inhabited or not empty
+        else:
+            inhabited = inhabited or not why_empty(domain)
         try:
             finding = checker(case)
         except Undecided as stop:
@@ -98,7 +128,7 @@ def for_each_endemic(setting: Setting, checker: Callable[[Setting], Finding]) ->
         findings.append((case.label, finding))
         if finding.verdict == "refuted":
             agreeing = any(other.verdict == "proved" for _, other in findings)
-            note = say("It holds at another endemic state: say under given which is meant." * agreeing)
+            note = say("It holds at another endemic state: say under given, with ee(...), which is meant." * agreeing)
             return replace(finding, explanation=case.label + finding.explanation + note)
     if not inhabited:
         how = "was found" if findings or not exhaustive else "exists"

@@ -17,7 +17,7 @@ from symepi.model.expressions import AtDfe, AtEndemic, rewrite, symbols_in
 from symepi.model.prose import say
 from symepi.verify.cases import endemic_cases, for_each_endemic, is_about_endemic
 from symepi.verify.equilibria import check_dfe, check_endemic
-from symepi.verify.global_stability import check_global
+from symepi.verify.global_stability import check_global, check_local
 from symepi.verify.invariance import check_invariant
 from symepi.verify.linearisation import check_charpoly, check_hurwitz, check_jacobian
 from symepi.verify.lyapunov import check_lyapunov
@@ -39,7 +39,7 @@ CHECKERS: dict[str, Callable[[Setting], Finding]] = {
     "hurwitz": check_hurwitz,
     "holds": check_holds,
     "value": check_value,
-    "stable": check_stability,
+    "stable": check_local,
     "unstable": check_stability,
     "lyapunov": check_lyapunov,
     "globally_stable": check_global,
@@ -63,7 +63,7 @@ def check(study: Study, claim: Claim) -> Finding:
 
 
 def _in_general(setting: Setting) -> Finding | None:
-    """Volterra's terms cancel in symbols, which they do not visibly in numbers; and what holds for all values holds for these."""
+    """Volterra's terms cancel visibly in symbols only; and what holds for all values holds for a scenario's."""
     claim = setting.claim
     if (
         not claim.scenario
@@ -91,7 +91,7 @@ def _in_general(setting: Setting) -> Finding | None:
 
 
 def theorem_behind(study: Study, claim: Claim) -> Finding:
-    """For a function that fails: whether the point is globally stable all the same, under the claim's conditions on the parameters."""
+    """For a function that fails: whether the point is globally stable, under its conditions on the parameters."""
     own = {*study.model.states, *claim.for_all}
     given = tuple(
         c

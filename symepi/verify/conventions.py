@@ -10,7 +10,7 @@ from itertools import permutations
 from math import isclose, log
 
 import numpy as np
-from sympy import Expr, Max, Rational, S
+from sympy import Expr, Max, Mul, Rational, S
 
 from symepi.algebra import linear
 from symepi.algebra.decide import Proof, Witness, generic_point, holds, prove
@@ -73,11 +73,22 @@ def as_power(claimed: Expr, derived: Expr, domain: Domain, point: Witness) -> tu
         return None
     if isinstance(theirs, PerronRoot):
         proof = _is_perron_root(claimed ** (1 / exponent), theirs, domain)
-    elif exponent == 1 or holds(Relation(claimed, ">="), domain):
+    elif exponent == 1:
+        proof = _by_squares(claimed, derived, domain) or prove(Relation(claimed, "=", derived), domain)
+    elif holds(Relation(claimed, ">="), domain):
         proof = prove(Relation(claimed**exponent.q, "=", derived**exponent.p), domain)
     else:
         proof = None
     return ({exponent}, proof) if proof else None
+
+
+def _by_squares(claimed: Expr, derived: Expr, domain: Domain) -> Proof | None:
+    """Two roots are equal if their squares are: then the outer root needs no symbol of its own."""
+    if not any(f.is_Pow and f.exp == S.Half for f in Mul.make_args(derived)):
+        return None
+    if not all(holds(Relation(side, ">="), domain) for side in (claimed, derived)):
+        return None
+    return prove(Relation(claimed**2, "=", derived**2), Domain(domain.signs), QUICK)
 
 
 def _is_perron_root(value: Expr, root: PerronRoot, domain: Domain) -> Proof | None:

@@ -7,28 +7,30 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sympy import S, Symbol
+from sympy import Add, S, Symbol
 
 from symepi.algebra.decide import Witness, find_witness, witnesses
 from symepi.algebra.functions import calls_in
 from symepi.algebra.graphs import components
 from symepi.algebra.rational import is_zero
 from symepi.analysis import stability
+from symepi.analysis.disease_free import solutions
 from symepi.analysis.endemic import endemic_kinds, endemic_states
 from symepi.analysis.lyapunov.frame import EFFORT, Frame
 from symepi.analysis.lyapunov.limit_sets import Stuck, confinement, downstream, upstream_of
-from symepi.analysis.lyapunov.theorems import Argument, becoming_positive, by_comparison, by_function, by_limit_system
+from symepi.analysis.lyapunov.reduction import by_reduction
+from symepi.analysis.lyapunov.theorems import Argument, becoming_positive, by_comparison, by_function
 from symepi.analysis.next_generation import NextGeneration
 from symepi.analysis.region import region
 from symepi.errors import DerivationError
-from symepi.model.expressions import Relation, is_defined, size, symbols_in
+from symepi.model.expressions import AtEndemic, Relation, is_defined, size, symbols_in
 from symepi.model.prose import Prose, listed, say
 from symepi.model.system import Scenario
 from symepi.verify.cases import endemic_cases
 from symepi.verify.lyapunov import frame_of
 from symepi.verify.setting import Setting
-from symepi.verify.stability import growth_in_words, linearisation
-from symepi.verify.verdict import Finding, Undecided, at_values, short
+from symepi.verify.stability import check_stability, growth_in_words, linearisation
+from symepi.verify.verdict import Finding, Undecided, at_values, short, undecided
 
 Reasons = Iterator[tuple[Witness, Prose]]
 Method = Callable[[Setting, Frame, list[Relation], bool], Reasons]
@@ -40,19 +42,19 @@ def check_global(setting: Setting) -> Finding:
     # Conditions on the states say where solutions start. They do not stay true, so no step may lean on them.
     starts = [c for c in whole.domain.conditions if whole.states_in(c.gap)]
     frame, is_dfe = whole.without_conditions_on_states(), setting.claim.point == "dfe"
-    if refutation := _refutation(setting, frame, starts, [_another_rest if is_dfe else _stranded, _unstable], False):
+    if refutation := _refutation(setting, frame, starts, [_another_rest, _unstable] if is_dfe else [_stranded], False):
         return refutation
     try:
         argument = _argument(setting, frame, starts)
     except Stuck as stuck:
-        methods = [_coexisting_endemic] if is_dfe else [_stable_dfe, _second_endemic]
+        methods = [_coexisting_endemic] if is_dfe else [_unstable, _stable_dfe, _second_endemic]
         refutation = _refutation(setting, frame, starts, methods, False)
-        if refutation := refutation or _refutation(setting, frame, starts, [*methods, _unstable], True):
+        if refutation := refutation or _refutation(
+            setting, frame, starts, list(dict.fromkeys([*methods, _unstable])), True
+        ):
             return refutation
         setting.require_values(frame.rates.values())
-        raise Undecided(
-            "{}", stuck.reason + say("A search found no other equilibrium, and no values at which it is unstable.")
-        ) from None
+        raise Undecided("{}", stuck.reason + say("A search for a counterexample found none.")) from None
     scope = "non-negative solution" if is_dfe else "solution that starts with infection"
     explanation = say(
         "It attracts every {}{}.", scope, say(", given {} at the start", listed(starts)) if starts else ""
@@ -69,7 +71,38 @@ def check_global(setting: Setting) -> Finding:
     )
 
 
-def _argument(setting: Setting, frame: Frame, starts: list[Relation]) -> Argument:
+def check_local(setting: Setting) -> Finding:
+    """Where the linearisation is too large or does not decide, a positive definite Lyapunov function may."""
+    is_large = max(len(block.labels) for block in linearisation(setting).blocks) > 3 and bool(setting.about.signs)
+    finding = _stable_by_function(setting) if is_large else None
+    try:
+        finding = finding or check_stability(setting)
+    except Undecided as stop:
+        finding = undecided(stop.reason)
+    return finding if finding.verdict in ("proved", "refuted") or is_large else _stable_by_function(setting) or finding
+
+
+def _stable_by_function(setting: Setting) -> Finding | None:
+    with suppress(Stuck, Undecided, DerivationError):
+        setting.require_inhabited()
+        frame = frame_of(setting)
+        argument = _argument(
+            setting, frame, [Relation(s, ">") for s, v in frame.point.items() if v != 0], by_function_only=True
+        )
+        if argument.is_definite and not argument.caveat:
+            explanation = say("A positive definite Lyapunov function shows it.") + setting.proviso
+            return Finding(
+                "proved",
+                argument.method,
+                explanation,
+                proof=argument.steps,
+                function=argument.function,
+                derivative=argument.derivative,
+            )
+    return None
+
+
+def _argument(setting: Setting, frame: Frame, starts: list[Relation], by_function_only: bool = False) -> Argument:
     study, infected = setting.study, setting.study.infected
     cycles = components({s: [x for x in frame.states_in(frame.rates[s]) if x in infected] for s in infected})
     nonlinear = [
@@ -83,12 +116,16 @@ def _argument(setting: Setting, frame: Frame, starts: list[Relation]) -> Argumen
     if not setting.scenario:
         brief = (c for c in frame.domain.conditions if size(c.gap) < 12)
         conditions += [c for c in brief if not set(symbols_in(c.gap)) - set(setting.model.parameters)]
-    bounded = region(study, conditions, core).map(setting.at_scenario)
+    bounded = region(study, conditions, core, starts).map(setting.at_scenario)
     known = confinement(inner, bounded, infected)
     present = _present(frame, starts)
     is_dfe, argument, tried = setting.claim.point == "dfe", None, Prose()
     try:
-        argument = by_comparison(inner, _sound(setting, frame), setting.at_scenario, known) if is_dfe else None
+        argument = (
+            by_comparison(inner, _sound(setting, frame), setting.at_scenario, known)
+            if is_dfe and not by_function_only
+            else None
+        )
     except Stuck as stuck:
         tried = stuck.reason
     seeds = [present] if is_dfe or present & set(infected) else [{*present, state} for state in study.infected]
@@ -97,8 +134,13 @@ def _argument(setting: Setting, frame: Frame, starts: list[Relation]) -> Argumen
         argument = argument or by_function(inner, study.flows, infected, known, positive)
     except Stuck as stuck:
         with suppress(Stuck, DerivationError):
-            if not is_dfe and known.is_bounded and _is_repelled(setting, frame, infected, positive):
-                argument = by_limit_system(inner, study.flows, infected, known, positive)
+            if (
+                not (is_dfe or by_function_only)
+                and known.is_bounded
+                and _is_repelled(setting, frame, infected, positive)
+            ):
+                is_generic = bool(setting.about.signs) and not any(c.gap.has(AtEndemic) for c in setting.claim.given)
+                argument = by_reduction(inner, study.flows, infected, known, positive, is_generic and not starts)
         if not argument:
             raise Stuck("{}", tried + stuck.reason) from None
     caveat = (
@@ -170,20 +212,29 @@ def _another_rest(setting: Setting, frame: Frame, starts: list[Relation], thorou
         {**frame.point, **dict.fromkeys(group, S.Zero)}
         for group in (*setting.study.flows.populations(setting.study.infected), frame.rates)
     ]
+    empty = dict.fromkeys(setting.study.infected, S.Zero)
+    healthy = {s: frame.at(rate, empty) for s, rate in frame.rates.items() if s not in empty}
+    if len(healthy) <= 4 and all(map(is_defined, healthy.values())) and not thorough:
+        with suppress(DerivationError):
+            others += [{**empty, **values} for values in solutions(list(healthy.values()), list(healthy))]
     for other in others if not thorough else ():
         rates = [frame.at(rate, other) for rate in frame.rates.values()]
-        apart = sum((other[s] - frame.point[s]) ** 2 for s in other)
-        if apart != 0 and all(is_defined(rate) and is_zero(rate) for rate in rates):
-            if witness := find_witness(
-                frame.domain.given(Relation(apart, ">"), *(start.at(other) for start in starts))
-            ):
-                values = listed(Relation(s, "=", other[s]) for s in other if other[s] != frame.point[s])
-                hint = (
-                    ""
-                    if free
-                    else " To leave out solutions that start there, say under given that a state is positive."
-                )
-                yield witness, say("There is another disease-free equilibrium, with {}.{}", values, hint)
+        moved = [state for state in other if not is_zero(other[state] - frame.point[state])]
+        if not moved or not all(is_defined(rate) and is_zero(rate) for rate in rates):
+            continue
+        apart = Relation(Add(*((other[s] - frame.point[s]) ** 2 for s in moved)), ">")
+        admitted = [*(Relation(other[s], ">=") for s in moved), *(start.at(other) for start in starts)]
+        if witness := find_witness(frame.domain.given(apart, *admitted)):
+            values = listed(Relation(s, "=", other[s]) for s in moved)
+            hint = " To leave out solutions that start there, say under given that a state is positive."
+            yield (
+                witness,
+                say(
+                    "There is another disease-free equilibrium, with {}.{}",
+                    values,
+                    hint * any(other[s] == 0 for s in moved),
+                ),
+            )
 
 
 def _coexisting_endemic(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
@@ -221,14 +272,16 @@ def _stranded(setting: Setting, frame: Frame, starts: list[Relation], thorough: 
     for seed in setting.study.infected if not thorough and _is_open(starts) else ():
         zeros = dict.fromkeys((s for s in frame.rates if s not in becoming_positive({*present, seed}, frame)), S.Zero)
         missed = [state for state in zeros if frame.point[state] != 0]
-        if missed and all(is_defined(rate := frame.at(frame.rates[s], zeros)) and is_zero(rate) for s in zeros):
-            if witness := find_witness(frame.domain, list(frame.point.values())):
-                text = say(
-                    "A solution that starts with infection in {} and {} stays so for ever.",
-                    seed,
-                    listed(Relation(s, "=") for s in zeros),
-                )
-                yield witness, text + say("To leave such solutions out, say under given which states start positive.")
+        is_stranded = missed and all(
+            is_defined(rate := frame.at(frame.rates[s], zeros)) and is_zero(rate) for s in zeros
+        )
+        if is_stranded and (witness := find_witness(frame.domain, list(frame.point.values()))):
+            text = say(
+                "A solution that starts with infection in {} and {} stays so for ever.",
+                seed,
+                listed(Relation(s, "=") for s in zeros),
+            )
+            yield witness, text + say("To leave such solutions out, say under given which states start positive.")
 
 
 def _stable_dfe(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:

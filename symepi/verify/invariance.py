@@ -56,7 +56,7 @@ def check_invariant(setting: Setting) -> Finding:
                     proof.method,
                     (
                         say("Where {}, the equations do not point outwards{}{}.", edge, ":" * bool(shown), shown),
-                        *proof.steps[:-1],
+                        *(proof.steps if not shown or not face.gap.is_Symbol else ()),
                     ),
                 )
             )
@@ -157,7 +157,7 @@ def _by_diffusion(
             setting.require_values([d, e])
             text = say("The reactions keep to the face {}, but {} and {} diffuse at different rates.", edge, x, y)
             text += say(
-                "{}, add opposite ripples to the two that keep the face. If they are fine enough, diffusion carries the solution across it.",
+                "{}, fine opposite ripples in the two keep to the face at first, and diffusion carries them across.",
                 at_values(witness),
             )
             return Finding(

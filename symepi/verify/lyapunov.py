@@ -171,9 +171,7 @@ def _with_unknown_weights(function: Expr, frame: Frame, setting: Setting) -> Fin
     if refutation := _no_weights(functions, frame):
         setting.require_values(functions)
         return refutation
-    raise Undecided(
-        "The equations that cancel the harmful terms have no positive solution that works, and no obstruction was found."
-    )
+    raise Undecided("Cancelling the harmful terms gave no weights that work, and no obstruction was found.")
 
 
 def _no_weights(functions: list[Expr], frame: Frame) -> Finding | None:
@@ -199,7 +197,7 @@ def _no_weights(functions: list[Expr], frame: Frame) -> Finding | None:
             if all(rate is not None and rate.is_Rational for rate in rates) and all(
                 map(trial.meets, frame.domain.conditions)
             ):
-                trials.append((moved, [fmpq(rate.p, rate.q) for rate in rates]))
+                trials.append((moved, [fmpq(rate.p, rate.q) for rate in rates if rate is not None]))
         rows = [({k: -rates[j] for k, (_, rates) in enumerate(trials)}, 0) for j in range(len(functions))]
         shares = (
             nonnegative_solution(len(trials), [({k: sum(rates) for k, (_, rates) in enumerate(trials)}, 1)], rows)

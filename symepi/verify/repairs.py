@@ -16,11 +16,11 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.decide import Witness, generic_point
 from symepi.algebra.floats import Evaluator
-from symepi.algebra.rational import is_zero
+from symepi.algebra.rational import factored, is_zero
 from symepi.analysis.study import Study
 from symepi.errors import SymepiError
 from symepi.model.claim import Claim
-from symepi.model.expressions import concretise, length, symbols_in, unfold
+from symepi.model.expressions import concretise, length, size, symbols_in, unfold
 from symepi.model.text import Text
 from symepi.model.typed import typed
 from symepi.readers.claims import claim_scope
@@ -37,6 +37,7 @@ from symepi.verify.verdict import Finding, Repair, Undecided
 _TIMES, _PLUS = Symbol("times__"), Symbol("plus__")
 # Counts, not seconds, so that the same repairs are found on every machine.
 _SITES, _CHECKS, _DERIVATIONS, _SHOWN = 160, 6, 80, 3
+_FACTORED_SIZE = 300
 _FAILURES = (SymepiError, Undecided, ZeroDivisionError)
 
 
@@ -55,7 +56,8 @@ def repairs(study: Study, claim: Claim, finding: Finding) -> tuple[Repair, ...]:
     found = search.of_numbers() or search.of_claim() or search.of_rows()
     suspect = {notice.place.line for notice in study.slips if notice.place}
     if not found or suspect:
-        found += search.of_equations(None if not found else suspect)
+        in_equations = search.of_equations(None if not found else suspect)
+        found = [*(found or search.of_factor()), *in_equations]
     return tuple(islice(dict.fromkeys(found or search.of_entry()), _SHOWN))
 
 
@@ -169,7 +171,7 @@ class _Search:
                 for p, other in pieces
                 if p is part and other.node.kind == "name" and other.source == site.source
             ]
-            if len(twins) > 1 and twins[0] == site.span:
+            if len(twins) > 1 and twins[0] == site.span and Symbol(site.node.word) not in self.model.states:
                 edits = [Edit(tuple(twins), name, 1.6, plus=value) for name, value in self._like(site).items()]
                 yield from ((part, edit) for edit in self._screened(part, twins, edits))
 
@@ -251,6 +253,24 @@ class _Search:
                     return [Repair("claim", old, new, f"row {i + 1}", row[0].text.place)]
         return []
 
+    def of_factor(self) -> list[Repair]:
+        """Failing a single edit to an R0: the one factor that is wrong, written anew."""
+        if self.claim.kind != "r0" or not self.finding.differences or self.claim.scenario:
+            return []
+        difference, scope, options = self.finding.differences[0], claim_scope(self.model, self.claim), []
+        if size(difference.derived) > _FACTORED_SIZE:
+            return []
+        ratios = [factored(unfold(difference.derived / difference.claimed) ** n) for n in (1, -1, 2, -2)]
+        for part in self._parts():
+            for site in (site for site in sites(part.text) if site.parent and site.parent.kind == "product"):
+                old = scope.expression(part.text.cut(*site.span))
+                new = min((factored(old * ratio) for ratio in ratios), key=length)
+                options.append((length(new), part, Edit((site.span,), f"({typed(new)})", 0)))
+        for count, part, edit in sorted(options, key=lambda option: option[0])[:_CHECKS]:
+            if 2 * count <= length(unfold(difference.derived)) and self._holds([(part, edit.applied(part.text))]):
+                return [Repair("claim", *in_context(part.text, edit), part.where, part.text.at(edit.spans[0][0]))]
+        return []
+
     def of_entry(self) -> list[Repair]:
         """Failing a smaller edit: the one wrong entry or component, written anew."""
         parts, differences = [part for part in self._parts() if not part.let], self.finding.differences
@@ -268,18 +288,24 @@ class _Search:
             return []
         equations = [e for e in self.model.equations if lines is None or e.text.place.line in lines]
         candidates = [(e, site, edit) for e in equations for site in sites(e.text) for edit in self._suspects(site)]
-        scope, budget = equation_scope(self.model), _DERIVATIONS * 25 // max(25, len(self.model.states) ** 2)
+        scope, budget = (
+            equation_scope(self.model),
+            _DERIVATIONS * 25 // max(25, len(self.model.states) ** 2, len(self.study.flows.terms) ** 2 // 6),
+        )
         for equation, site, edit in sorted(candidates, key=lambda candidate: candidate[2].cost):
             with suppress(*_FAILURES):
                 edited = read_equation(equation.state, edit.applied(equation.text), scope)
-                study = Study(
-                    replace(self.model, equations=tuple(edited if e is equation else e for e in self.model.equations))
+                model = replace(
+                    self.model, equations=tuple(edited if e is equation else e for e in self.model.equations)
                 )
+                study = Study(model, is_draft=True)
                 if len(study.flows.unmatched()) > len(self.study.flows.unmatched()):  # it would break a flow
                     continue
                 if (budget := budget - 1) < 0:
                     break
-                if self._vanishing(Setting(study, self.claim), {}).all() and self._is_sound(study, lines is not None):
+                if self._vanishing(Setting(study, self.claim), {}).all() and self._is_sound(
+                    Study(model), lines is not None
+                ):
                     return [
                         Repair(
                             "equation",

@@ -136,9 +136,10 @@ def _wrong_side(setting: Setting, claimed: Expr, r0: Expr, domain: Domain, thoro
     for growth, side in sides:
         candidates = islice(witnesses(domain.given(*side), entries, thorough), 4)
         found += list(islice((w for w in candidates if growth_at(matrix, w) == growth), 1))
-    if not found and thorough:  # a formula that is wrong only at the threshold itself
-        at_one = domain.given(Relation(r0, "=", _ONE), Relation(claimed, "!=", _ONE))
-        found += [w for w in islice(witnesses(at_one, entries), 2) if growth_at(matrix, w) == 0]
+    # A formula may also be wrong only in putting the threshold where it is not, or in missing it.
+    for ours, theirs in (("!=", "="), ("=", "!=")) if not found and thorough else ():
+        at_one = domain.given(Relation(r0, ours, _ONE), Relation(claimed, theirs, _ONE))  # type: ignore[arg-type]
+        found += [w for w in islice(witnesses(at_one, entries), 2) if (growth_at(matrix, w) == 0) == (ours == "=")]
     return min(found, key=lambda w: sum(value != 1 for value in w.values.values()), default=None)
 
 

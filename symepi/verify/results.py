@@ -34,7 +34,7 @@ class Condition:
     """A Routh-Hurwitz quantity, in the coefficients ``a_k``, and what was found of its being positive."""
 
     quantity: Expr
-    status: Literal["holds", "can fail", "is not settled"]
+    status: Literal["holds", "can fail", "fails", "is not settled"]
     when: Relation | None = None
 
 
@@ -55,6 +55,7 @@ class Local:
     wavenumber: Symbol | None
     factors: tuple[Factor, ...]
     theorems: tuple[Checked, ...] = ()
+    given: tuple[Relation, ...] = ()  # which endemic states it is about
 
 
 @dataclass(frozen=True)

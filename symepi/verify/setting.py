@@ -63,7 +63,8 @@ class Setting:
     def require_constant_values(self) -> None:
         if self.scenario and (changing := varying(self.model, self.scenario)):
             raise Undecided(
-                "In this scenario {} varies with time or position; this version needs constant rates.", listed(changing)
+                "This version needs constant rates, and the scenario lets {} vary with time or position.",
+                listed(changing),
             )
 
     def derived(self, *needs: str) -> NextGeneration:
@@ -141,9 +142,23 @@ class Setting:
             raise Undecided("A max, a min or an abs has no derivative in {} where its branches meet.", variable)
         return slope
 
+    def _given(self) -> list[Relation]:
+        """A state in a condition is a variable where the claim ranges over states; elsewhere it is at the point."""
+        claim, given = self.claim, [relation.map(self.resolve) for relation in self.claim.given]
+        on_states = [relation for relation in given if set(symbols_in(*relation.sides)) & set(self.model.states)]
+        if not on_states or claim.kind in ("holds", "lyapunov", "invariant"):
+            return given
+        if self.endemic is not None:
+            there = [relation.at(self.endemic) for relation in on_states]
+        else:
+            there = [relation.map(self.at_dfe).map(self.at_scenario) for relation in on_states]
+        if claim.kind == "globally_stable":  # they say where solutions start, and so which endemic state is meant
+            return [*given, *there * (self.endemic is not None)]
+        return [*(relation for relation in given if relation not in on_states), *there]
+
     def domain(self) -> Domain:
         """Call it after resolving the claim's formulas, so that it knows what they need."""
-        given = [relation.map(self.resolve) for relation in self.claim.given]
+        given = self._given()
         own = self.model.domain.map(self.at_scenario)
         # A scenario's values answer for the assumptions on them; those that they break are among the warnings.
         conditions = [c for c in own.conditions if symbols_in(*c.sides) or calls_in(c.sides)]

@@ -13,6 +13,7 @@ from symepi.algebra.signs import NEGATIVE, POSITIVE
 from symepi.analysis import stability
 from symepi.analysis.bifurcation import Bifurcation, bifurcations
 from symepi.analysis.modes import irreducible, wavenumber
+from symepi.analysis.region import conserved_totals
 from symepi.analysis.stability import Growth, Linearisation
 from symepi.model.expressions import Relation, length, symbols_in
 from symepi.model.prose import Prose, joined, say
@@ -63,6 +64,8 @@ def check_stability(setting: Setting) -> Finding:
         for witness, found in stability.find_growth(system, domain, -wanted, thorough):
             setting.require_values(system.entries)
             return _refuted(setting, witness, found, at_values(witness))
+        if wanted < 0 and (reason := _line_of_equilibria(setting, system)):
+            raise Undecided("{}", reason)
         if proof := method(system, domain, FULL if thorough else replace(FULL, solver_calls=0)):
             break
     else:
@@ -83,14 +86,20 @@ def check_stability(setting: Setting) -> Finding:
     return proved(proof, text + setting.proviso)
 
 
+def _line_of_equilibria(setting: Setting, system: Linearisation) -> Prose:
+    idle = [block.labels[0] for block in system.blocks if block.matrix == [[0]]]
+    if not (neutral := [*conserved_totals(setting.study), *idle]):
+        return Prose()
+    message = "An eigenvalue is always 0, since nothing pulls {} back; so the linearisation does not decide."
+    return say(message, neutral[0]) + say("To study the rest, write the model without it.")
+
+
 def _borderline(setting: Setting) -> Prose:
     if setting.claim.point != "dfe":
         return Prose()
     derived = setting.derived("feasible")
     if derived.disease_free.free:
-        return say(
-            "The disease-free states form a family, so none attracts all its neighbours. R0 is the threshold of invasion."
-        )
+        return say("The disease-free states form a family, so none attracts all its neighbours.")
     if find_witness(setting.domain().given(Relation(setting.at_scenario(derived.r0), "=", S.One))):
         return say("The conditions allow R0 = 1, where an eigenvalue is 0 and the linearisation does not decide.")
     return Prose()

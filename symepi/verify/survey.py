@@ -1,4 +1,4 @@
-"""What ``analyze`` derives beyond R0. Its theorems are claims of our own, put through the same checkers as a paper's."""
+"""What ``analyze`` derives beyond R0. Its theorems go through the same checkers as a paper's claims."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from symepi.analysis.threshold import through_r0, with_threshold_factor
 from symepi.errors import DerivationError
 from symepi.model.claim import Claim
 from symepi.model.domain import Domain
-from symepi.model.expressions import DerivedR0, Named, Relation, length, size, substitute, symbols_in
+from symepi.model.expressions import AtEndemic, DerivedR0, Named, Relation, length, size, substitute, symbols_in
 from symepi.verify.check import check
 from symepi.verify.results import Branch, Checked, Condition, EndemicForm, EndemicValues, Factor, Local, Steady
 
@@ -75,6 +75,8 @@ def _factor(block: Block, square: Expr, regimes: Regimes, derived: NextGeneratio
 
 
 def _condition(name: Expr, expr: Expr, regimes: Regimes) -> Condition:
+    if expr == 0:
+        return Condition(name, "fails")
     if size(expr) < 4000:
         for when, domain in regimes:
             if holds(Relation(expr, ">"), domain, _EFFORT):
@@ -191,9 +193,16 @@ def survey_endemic_stability(study: Study) -> Local:
         for b in blocks
     )
     local = _local(study, "endemic", whole, blocks if small else [], [(None, domain)])
+    # Of several kinds, this is the one with the most states positive.
+    given = tuple(
+        Relation(AtEndemic(s), ">")
+        for s, v in kinds[0].values.items()
+        if v != 0 and any(k.values[s] == 0 for k in kinds)
+    )
+    local = replace(local, given=given)
     if not small:
         return replace(local, factors=tuple(Factor(block.labels) for block in blocks))
-    return replace(local, theorems=(theorem(study, "stable", "endemic", ()),))
+    return replace(local, theorems=(theorem(study, "stable", "endemic", given),))
 
 
 def survey_values(study: Study, name: str | None, digits: int) -> EndemicValues | None:

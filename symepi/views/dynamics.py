@@ -20,6 +20,7 @@ _LONGEST = 250  # names and numbers in a formula that is still worth showing
 _EIGENVALUE = {
     "holds": "is negative",
     "can fail": "can be positive",
+    "fails": "is not negative",
     "is not settled": "has a sign that was not settled",
 }
 _COUNTS = ("none", "one", "two", "three", "four", "five", "six")
@@ -101,7 +102,9 @@ class _Writer:
     def local(self, local: Local) -> list[Block]:
         mode = say(", in the mode with wavenumber {},", local.wavenumber) if local.wavenumber else ""
         where = "the disease-free state" if local.point == "dfe" else "an endemic state, whose components are starred"
-        blocks: list[Block] = []
+        blocks: list[Block] = [
+            Paragraph(say("This section is about the endemic states with {}.", listed(local.given)))
+        ] * bool(local.given)
         if sum(length(entry) for row in local.jacobian for entry in row if entry != 0) <= 4 * _LONGEST:
             blocks += [Paragraph(say("At {}{}{} the Jacobian is", where, "," * (not mode), mode))]
             blocks += self.explained(Matrix(Symbol("J"), local.jacobian, local.states))
@@ -179,7 +182,7 @@ class _Writer:
                         + say(
                             "There is none."
                             if form.counts
-                            else "The equations did not come down to one unknown, or not to a formula short enough to read."
+                            else "The equations did not come down to one equation short enough to read."
                         )
                     )
                 ]

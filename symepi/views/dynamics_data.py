@@ -69,6 +69,7 @@ def _local(local: Local, write: Writer) -> Data:
     return {
         "jacobian": write.rows(local.jacobian),
         "wavenumber": write.optional(local.wavenumber),
+        "given": list(map(write, local.given)),
         "factors": factors,
         "theorems": theorems,
     }

@@ -106,8 +106,8 @@ def _verdict(checked: Checked, glossary: Glossary, proofs: bool) -> Verdict:
     body += argument(finding, proofs, glossary.function)
     if theorem := finding.theorem:
         opening = {
-            "proved": "The theorem stands all the same: under these conditions on the parameters, {} is globally stable.",
-            "refuted": "The theorem fails too: under these conditions on the parameters, {} is not globally stable.",
+            "proved": "The theorem still stands: for these parameters, {} is globally stable.",
+            "refuted": "The theorem fails too: for some of these parameters, {} is not globally stable.",
         }.get(theorem.verdict, "Whether {} is globally stable all the same is undecided.")
         body.append(Paragraph(say(opening, _POINTS[claim.point]) + theorem.explanation))
         body += argument(theorem, proofs, glossary.function)

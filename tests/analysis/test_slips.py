@@ -25,6 +25,7 @@ def test_slips_are_named_with_their_line(equations, words):
     [
         SEIR,
         HOST_VECTOR,
+        "T' = s - d*T - k*T*V; V' = k*T*V - a*V - p*V*Z; Z' = c*V*Z - h*Z",
         "S' = L - beta*S*W - zeta*S; I' = beta*S*W - (zeta + eta)*I; W' = theta*I - xi*W",
         "S' = L - betaI*S*I - muS*S; I' = betaI*S*I - muI*I",
         "I' = b*(N - I - R)*I - g*I; R' = g*I - m*R",

@@ -37,6 +37,14 @@ def test_the_smallest_edit_is_found(equations, claim, old, new):
     assert first_repair(equations, claim, "assume: [e < 1]" * (equations == VACCINE)) == ("claim", old, new)
 
 
+def test_a_factor_that_needs_more_than_one_edit_is_written_anew():
+    equations = "T' = s - d*T - k*T*V; U' = k*T*V - a*U; V' = p*U - c*V - k*T*V"
+    assert first_repair(equations, "r0: k*s*p/(a*d*c)") in [
+        ("claim", "c", "((c*d + k*s)/d)"),
+        ("claim", "d", "((c*d + k*s)/c)"),
+    ]
+
+
 def test_a_slip_inside_an_abbreviation():
     assert first_repair(SIR, "r0: beta*Lambda/(mu*k)", "let: k = beta + gamma") == ("claim", "beta", "mu")
 

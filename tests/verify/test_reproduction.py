@@ -24,6 +24,7 @@ VALUES = "parameters: {Lambda: 1, beta: 0.01, mu: 0.02, gamma: 0.1}"  # R0 = 4.1
         (SIR, f"1/({R0})", "refuted", "the claim gives"),
         (SIR, f"-{R0}", "refuted", "the disease spreads"),
         (SIR, "beta*Lambda/(mu*gamma)", "refuted", "divides by gamma where R0 divides by gamma + mu"),
+        (SIR, "1", "refuted", "the claim gives 1"),
         (VERTICAL, "b/(g + m - m*p)", "equivalent", "as transfer"),
         (VERTICAL, "b/(g + m)", "refuted", "the disease spreads"),
         (STRAINS, "max(a/g, (b/h)^2)", "equivalent", "each branch"),

@@ -62,6 +62,8 @@ def _apply(node: Expr, parts: list[Value]) -> Value:
             if all(sign * (part - other) >= 0 for other in parts[:i] + parts[i + 1 :]):
                 return part
         return reduce(arb.max if sign > 0 else arb.min, map(arb, parts))
+    if isinstance(node, sympy.Heaviside) and (parts[0] > 0 or parts[0] < 0):
+        return fmpq(int(parts[0] > 0))
     if node in (S.Pi, S.Exp1):
         return arb.pi() if node is S.Pi else arb.const_e()
     if isinstance(node, (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tanh)):

@@ -15,6 +15,8 @@ from symepi.analysis.lyapunov.shape import gradient_minors, least_at_point, sing
 from symepi.analysis.lyapunov.weights import candidate_weights
 from symepi.model.expressions import ARGUMENT, Antiderivative, Relation, Unspecified, contains, substitute
 
+_SQUARED_STATES = 5  # past it, the equations for the weights of squares far outnumber the weights
+
 
 @dataclass(frozen=True)
 class Built:
@@ -30,7 +32,7 @@ class Built:
 
 
 def volterra(state: Symbol, frame: Frame, response: Expr | None = None) -> Expr:
-    """``x - x* - x* log(x/x*)``, or Korobeinikov's integral form where the incidence goes with ``response`` rather than x."""
+    """``x - x* - x* log(x/x*)``, or its integral form where the incidence goes with ``response`` rather than x."""
     star = frame.point[state]
     if star == 0:
         return state
@@ -56,6 +58,8 @@ def _templates(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterat
         yield "linear", list(infected)
     present = [state for state in states if state in infected or frame.point[state] != 0]
     yield "Volterra", [volterra(state, frame, _response(state, frame, infected)) for state in present]
+    if len(present) < len(states):
+        yield "Volterra", [volterra(state, frame, _response(state, frame, infected)) for state in states]
     squares = []
     for population in ([s for s in group if s in states] for group in flows.populations(infected)):
         if len(population) > 1:
@@ -70,6 +74,8 @@ def _templates(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterat
 def constructions(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterator[Built]:
     """``frame`` holds only the states that feed back on the infection. Each function has been checked."""
     for kind, functions in _templates(frame, flows, infected):
+        if kind.startswith("quadratic") and len(frame.rates) > _SQUARED_STATES:
+            continue
         inside = frame.positive(singular_states(Add(*functions), frame))
         for weights in candidate_weights(functions, inside, [state for state in infected if state in frame.rates]):
             pieces = tuple(weight * function for weight, function in zip(weights, functions, strict=True))

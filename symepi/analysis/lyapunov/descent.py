@@ -70,7 +70,7 @@ def descent(derivative: Expr, frame: Frame, thorough: bool = False) -> Descent |
 
 
 def _by_order(derivative: Expr, at_rest: Expr, empty: dict[Symbol, Expr], frame: Frame) -> list[Expr]:
-    """The terms of first order in each empty state, and what each equation adds to them; lumped where they have no sign."""
+    """The terms of first order in each empty state, and what each equation adds; lumped if they have no sign."""
     first = dict.fromkeys(empty, S.Zero)
     pieces = []
     for term in Add.make_args(derivative):
@@ -155,16 +155,18 @@ def _paying(owed: dict[Expr, Expr], state: Symbol, pairing: int, frame: Frame) -
     return found
 
 
+def state_factors(expr: Expr, frame: Frame) -> Expr:
+    """``expr`` without the positive factors that hold no state, which would only bring in needless conditions."""
+    if size(expr) > 600:
+        return expr
+    factors = Mul.make_args(frame.reduced(expr))
+    return Mul(*(f for f in factors if frame.states_in(f) or f.is_Number or not frame.holds(Relation(f, ">"))))
+
+
 def _is_not_positive(group: Expr, frame: Frame) -> Proof | None:
     if not frame.may_hold(Relation(-group, ">=")):
         return None
-    if size(group) < 600:  # a factor free of the states only brings in conditions that the rest does not need
-        factors = Mul.make_args(frame.reduced(group))
-        outer = Mul(
-            *(f for f in factors if not frame.states_in(f) and f.args and frame.holds(Relation(f, ">"))),
-            *(f for f in factors if frame.domain.signs.get(f) == ">"),
-        )
-        group = Mul(*factors) / outer
+    group = state_factors(group, frame)
     if proof := frame.prove(Relation(-group, ">=")):
         return proof
     # Squares show once the states are measured from the equilibrium.
@@ -225,4 +227,6 @@ def _neat(expr: Expr, frame: Frame) -> Expr:
         )
         by_state[key] = by_state.get(key, S.Zero) + c * part
     forms.append(Add(*(tidy(group) for group in by_state.values())))
-    return min(forms, key=length)
+    forms.append(frame.reduced(expr) if size(expr) < 300 else expr)
+    # A form that plainly vanishes at the equilibrium shows its sign best.
+    return min(forms, key=lambda form: (frame.at(form) != 0, length(form)))

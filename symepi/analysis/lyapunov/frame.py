@@ -11,10 +11,21 @@ from sympy import Add, Expr, Rational, S, Symbol
 
 from symepi.algebra import signs as sg
 from symepi.algebra.decide import Proof, Witness, generic_point, prove
+from symepi.algebra.functions import calls_in
 from symepi.algebra.rational import Ring, coefficients, factored, is_zero, occurring, tidy
 from symepi.algebra.search import QUICK, Effort
 from symepi.model.domain import Domain
-from symepi.model.expressions import ARGUMENT, Relation, Unspecified, length, rewrite, size, substitute, symbols_in
+from symepi.model.expressions import (
+    ARGUMENT,
+    Relation,
+    Unspecified,
+    length,
+    rewrite,
+    sides_of,
+    size,
+    substitute,
+    symbols_in,
+)
 
 EFFORT = Effort(300)
 _SIZE, _BRIEF = 300, 24
@@ -68,7 +79,7 @@ class Frame:
 
     @cached_property
     def _solved(self) -> tuple[dict[Symbol, Expr], Domain]:
-        """The equilibrium equations, solved for parameters where that keeps them positive, and the domain without them."""
+        """The equilibrium equations, solved for parameters, and the domain without them."""
         solved: dict[Symbol, Expr] = {}
         stars = set(symbols_in(*self.point.values()))
         equations = [
@@ -177,9 +188,15 @@ class Frame:
         if not self.may_hold(goal, *extra):
             return None
         # Most signs need none of the long conditions, such as R0 > 1, which would only slow the search.
-        brief = replace(domain, conditions=tuple(c for c in domain.conditions if size(c.gap) < _BRIEF))
-        first = prove(goal, brief.given(*extra), QUICK) if brief != domain else None
-        return first or prove(goal, domain.given(*extra), effort)
+        own = set(symbols_in(*sides_of([goal, *extra])))
+        brief = [
+            c
+            for c in domain.conditions
+            if size(c.gap) < _BRIEF and (set(symbols_in(c.gap)) <= own or not calls_in([c.gap]))
+        ]
+        first = prove(goal, replace(domain, conditions=(*brief, *extra)), QUICK)
+        is_hopeless = effort == QUICK and extra and calls_in(sides_of([goal, *extra]))
+        return first or (None if is_hopeless else prove(goal, domain.given(*extra), effort))
 
     def holds(self, goal: Relation, *given: Relation, effort: Effort = QUICK) -> bool:
         if not given and sg.within(sg.evident_sign(goal.gap, self.domain.signs), sg.OF_OP[goal.op]):

@@ -2,39 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from sympy import Expr, S, Symbol
 
-from sympy import S, Symbol
-
-from symepi.analysis.lyapunov.descent import Descent
+from symepi.algebra.functions import calls_in
+from symepi.algebra.rational import is_zero
+from symepi.algebra.search import QUICK
+from symepi.analysis.lyapunov.descent import Descent, state_factors
 from symepi.analysis.lyapunov.frame import EFFORT, Frame
-from symepi.model.expressions import Relation
+from symepi.model.expressions import ARGUMENT, Relation, concretise
 from symepi.model.prose import Prose, listed, say
 
 
-def pinned(found: Descent, frame: Frame, facts: Sequence[Relation]) -> tuple[list[Symbol], Prose]:
+def pinned(found: Descent, frame: Frame) -> tuple[list[Symbol], Prose]:
     """The states that are at the equilibrium all along any solution on which the derivative is 0, and why."""
     first: list[Symbol] = []
     for group in found.groups:
-        for state in frame.states_in(group):
-            if state not in first and frame.holds(
-                Relation(-group, ">"), Relation(state, "!=", frame.point[state]), *facts, effort=EFFORT
-            ):
+        effort = QUICK if calls_in([group]) else EFFORT
+        for state in frame.states_in(group) if not _is_zero_when_linear(state_factors(group, frame)) else ():
+            apart = Relation(state, "!=", frame.point[state])
+            if state not in first and frame.holds(Relation(-state_factors(group, frame), ">"), apart, effort=effort):
                 first.append(state)
     equations = [
         Relation(term.ratio, "=", S.One) for term in found.logarithms if frame.holds(Relation(term.weight, ">"))
     ]
-    equations += [Relation(group, "=") for group in found.groups if not set(frame.states_in(group)) <= set(first)]
+    equations += [
+        Relation(g, "=") for g in found.groups if not set(frame.states_in(g)) <= set(first) and not calls_in([g])
+    ]
     fixed, later = list(first), []
     while True:
         values = {state: frame.point[state] for state in fixed}
         # A state that stays put has no rate of change, and, being uniform, no diffusion.
+        gaps = [frame.at(gap, values) for gap in (*(r.gap for r in equations), *(frame.rates[s] for s in fixed))]
         known = [
-            r.map(lambda side: frame.at(side, values))
-            for r in (*equations, *(Relation(frame.rates[s], "=") for s in fixed))
+            Relation(state_factors(gap, frame), "=") for gap in gaps if frame.states_in(gap) and not frame.vanishes(gap)
         ]
-        known = [relation for relation in known if frame.states_in(relation.gap) and not frame.vanishes(relation.gap)]
-        state = next((s for s in frame.rates if s not in fixed and _follows(s, known, frame)), None)
+        open_states = [state for state in frame.rates if state not in fixed]
+        state = next((s for jointly in (False, True) for s in open_states if _follows(s, known, frame, jointly)), None)
         if state is None:
             break
         fixed.append(state)
@@ -53,7 +56,16 @@ def pinned(found: Descent, frame: Frame, facts: Sequence[Relation]) -> tuple[lis
     )
 
 
-def _follows(state: Symbol, known: list[Relation], frame: Frame) -> bool:
-    goal, own = Relation(state, "=", frame.point[state]), [relation for relation in known if relation.gap.has(state)]
-    alone = [[relation] for relation in own if frame.states_in(relation.gap) == [state]]
-    return bool(own) and any(frame.holds(goal, *given, effort=EFFORT) for given in (*alone, known))
+def _is_zero_when_linear(expr: Expr) -> bool:
+    """Then it pins nothing, if the assumptions allow a linear function; and it is not worth a long search if not."""
+    calls = calls_in([expr])
+    return bool(calls) and is_zero(concretise(expr, dict.fromkeys((call.name for call in calls), ARGUMENT)))
+
+
+def _follows(state: Symbol, known: list[Relation], frame: Frame, jointly: bool) -> bool:
+    goal, own = (
+        Relation(state, "=", frame.point[state]),
+        [relation for relation in known if relation.gap.has(state) and not _is_zero_when_linear(relation.gap)],
+    )
+    options = [known] if jointly else [[relation] for relation in own if frame.states_in(relation.gap) == [state]]
+    return bool(own) and any(frame.holds(goal, *given, effort=EFFORT if jointly else QUICK) for given in options)

@@ -67,7 +67,7 @@ def downstream(core: Collection[Symbol], frame: Frame) -> list[Prose]:
         steps += states
     return [
         say(
-            "Downstream: the equations of {} are linear and stable, and driven by states that converge; so they converge too.",
+            "Downstream: the equations of {} are linear, stable, and driven by states that converge.",
             listed(steps),
         )
     ] * bool(steps)
@@ -97,7 +97,7 @@ def confinement(frame: Frame, region: Region, infected: Collection[Symbol]) -> C
             rate = bound.inflow - bound.decay * bound.total
             facts.append(
                 Relation(bound.total, "=", bound.limit)
-                if is_zero(frame.derivative(bound.total) - rate)
+                if frame.holds(Relation(frame.derivative(bound.total), "=", rate))
                 else Relation(bound.limit, ">=", bound.total, True)
             )
     is_bounded = not region.unbounded
@@ -133,7 +133,7 @@ def confinement(frame: Frame, region: Region, infected: Collection[Symbol]) -> C
 
 
 _COMPACTNESS = (
-    "Compactness: the gains grow at most linearly in the states that have no pointwise bound, so the bound on the means "
+    "Compactness: the gains grow at most linearly in the states with no pointwise bound, so the bound on the means "
     "gives a uniform one (Alikakos 1979), and bounded orbits of a parabolic system are precompact (Henry 1981). "
     "These standard results are relied on, not proved here."
 )

@@ -1,4 +1,4 @@
-"""A derivative as a sum of monomials in the ratios of the states, and of functions of them, to their equilibrium values."""
+"""A derivative as a sum of monomials in the states, and in functions of them."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ from symepi.model.prose import Prose, listed, say
 
 @dataclass(frozen=True)
 class Least:
-    """``absent`` are the states that the function leaves out; ``flat``, those in which it was not shown to be strict."""
+    """``absent`` are the states that the function leaves out; in ``flat``, it was not shown to be strict."""
 
     proof: Proof
     absent: tuple[Symbol, ...]
@@ -68,7 +68,7 @@ def least_at_point(function: Expr, frame: Frame) -> Least | None:
 
 
 def gradient_minors(function: Expr, frame: Frame) -> list[tuple[tuple[Symbol, ...], Expr]]:
-    """Green's identity leaves ``-grad(u) . (Hessian*D) grad(u)``: the principal minors of its symmetric part must not be negative."""
+    """Green's identity leaves ``-grad(u) . (Hessian*D) grad(u)``. These minors of it must not be negative."""
     states = frame.states_in(function)
     form = [[tidy(function.diff(x, y)) * (frame.diffusion[x] + frame.diffusion[y]) for y in states] for x in states]
     subsets = (

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from sympy import Add, Expr, S, Symbol
 
@@ -16,7 +15,7 @@ from symepi.analysis.lyapunov.construction import Built, constructions
 from symepi.analysis.lyapunov.descent import descent
 from symepi.analysis.lyapunov.frame import EFFORT, Frame
 from symepi.analysis.lyapunov.lasalle import pinned
-from symepi.analysis.lyapunov.limit_sets import Confinement, Stuck, downstream, is_stable, linear_part, upstream_of
+from symepi.analysis.lyapunov.limit_sets import Confinement, Stuck, is_stable, linear_part
 from symepi.analysis.lyapunov.monomials import powers, terms_of
 from symepi.analysis.lyapunov.shape import singular_states
 from symepi.analysis.next_generation import NextGeneration
@@ -34,6 +33,7 @@ class Argument:
     function: tuple[Expr, ...] = ()
     derivative: tuple[Expr, ...] = ()
     region: tuple[Relation, ...] = ()
+    is_definite: bool = False  # the function is positive definite, so the equilibrium is stable too
     caveat: Prose = field(default_factory=Prose)
 
 
@@ -59,13 +59,17 @@ def becoming_positive(starts: Collection[Symbol], frame: Frame) -> set[Symbol]:
 
 
 def by_comparison(frame: Frame, derived: NextGeneration, apply: Callable[[Expr], Expr], known: Confinement) -> Argument:
-    """The infected equations are at most their linearisation (Shuai and van den Driessche 2013, with a Perron vector)."""
+    """The infected equations are at most their linearisation (Shuai and van den Driessche 2013)."""
     if not known.is_bounded:
         raise Stuck("No bound on the solutions was found.")
     infected, numbers = derived.infected, dict(derived.cycles)
     J = [[apply(f - v) for f, v in zip(*rows, strict=True)] for rows in zip(derived.F, derived.V, strict=True)]
     blocks = [block for block in linear.blocks(derived.F, derived.V) if infected[block[0]] in frame.rates]
     zeros: dict[Symbol, Expr] = {}
+    # A rate that may be 0 is not, at the threshold, if the number needs it.
+    has_zeros = any(
+        op != ">" for symbol, op in frame.domain.signs.items() if symbol not in frame.rates and derived.r0.has(symbol)
+    )
     steps, pieces = list(known.steps), []
     # Under a square root or a Perron root the weights have no formula worth printing; the argument needs none.
     powers_of_r0 = [power for _, power in rational_powers(derived)]
@@ -82,7 +86,7 @@ def by_comparison(frame: Frame, derived: NextGeneration, apply: Callable[[Expr],
             raise Stuck("The equations of {} were not shown to be at most their linearisation.", listed(states))
         steps.append(
             say(
-                "Comparison: on a limit set, the equations of {} are at most their linearisation, which is cooperative.",
+                "Comparison: on a limit set, the equations of {} are at most their cooperative linearisation.",
                 listed(states),
             )
         )
@@ -96,14 +100,14 @@ def by_comparison(frame: Frame, derived: NextGeneration, apply: Callable[[Expr],
                 )
             )
         elif frame.holds(Relation(S.One, ">=", number), effort=EFFORT) and _cannot_stay_linear(
-            states, matrix, slack, facts, zeros, frame
+            states, matrix, slack, facts, zeros, frame.given(Relation(number, ">=", S.One)) if has_zeros else frame
         ):
             steps.append(say(_AT_THRESHOLD, Relation(S.One, ">=", name, True)))
         else:
             raise Stuck("It was not shown that the infection in {} dies out under these conditions.", listed(states))
         zeros |= dict.fromkeys(states, S.Zero)
         pieces += _perron_function(block, derived) if len(blocks) == len(derived.cycles) and is_explicit else []
-    steps.append(_without_disease(frame, zeros))
+    steps.append(without_disease(frame, zeros))
     function = tuple(map(apply, pieces))
     inside = frame.given(*known.facts)
     found = descent(frame.derivative(Add(*function)), inside) if function else None
@@ -149,7 +153,7 @@ def _cannot_stay_linear(
     )
 
 
-def _without_disease(frame: Frame, zeros: dict[Symbol, Expr]) -> Prose:
+def without_disease(frame: Frame, zeros: dict[Symbol, Expr]) -> Prose:
     rest = {state: frame.at(rate, zeros) for state, rate in frame.rates.items() if state not in zeros}
     if not rest:
         return say("No other state feeds back on the infection.")
@@ -225,16 +229,17 @@ def by_function(
 
 
 def _by_lasalle(built: Built, frame: Frame, known: Confinement, singular: list[Symbol]) -> Argument:
-    fixed, why = pinned(built.descent, frame, ())
+    is_definite = frame.states_in(built.function) == list(frame.rates)
+    fixed, why = pinned(built.descent, frame)
     steps = [
         *known.steps,
-        *[say("Bounds: the function below grows without limit, so solutions stay in its level sets.")]
+        *[say("Bounds: the function grows without limit, so solutions stay in its level sets.")]
         * (not known.is_bounded),
     ]
     if singular:
         steps.append(
             say(
-                "After the start, {} positive; the function below is infinite where one is 0, so it keeps them from 0.",
+                "After the start, {} positive; the function is infinite where one is 0, so it keeps them from 0.",
                 say("{} {}", listed(singular), "are" if len(singular) > 1 else "is"),
             )
         )
@@ -261,50 +266,4 @@ def _by_lasalle(built: Built, frame: Frame, known: Confinement, singular: list[S
                 listed(rest),
             )
         )
-    return Argument(f"{built.kind} function, LaSalle", tuple(steps), built.pieces, built.descent.terms)
-
-
-def by_limit_system(
-    frame: Frame, flows: Flows, infected: Sequence[Symbol], known: Confinement, positive: Collection[Symbol]
-) -> Argument:
-    """For an endemic state, where some totals tend to constants. The caller has shown that the disease-free state repels."""
-    totals = [fact.left for fact in known.facts if fact.op == "=" and fact.left.is_Add]
-    first = {
-        next(s for s in frame.states_in(total) if s not in infected): total
-        for total in totals
-        if not set(total.args) <= set(infected)
-    }
-    constants = {total: frame.at(total) for total in totals}
-    systems = [
-        {state: rate.xreplace(constants) for state, rate in frame.rates.items()},
-        {
-            s: rate.xreplace({x: constants[total] - (total - x) for x, total in first.items()})
-            for s, rate in frame.rates.items()
-            if s not in first
-        },
-    ]
-    rest = _without_disease(frame, dict.fromkeys(infected, S.Zero)) if first else Prose()
-    for rates in (system for system in systems if first and system != frame.rates):
-        limit = replace(frame, rates=rates)
-        core = upstream_of(infected, limit)
-        with suppress(Stuck):
-            argument = by_function(limit.only(core), flows, infected, replace(known, steps=()), positive)
-            opening = say(
-                "Totals: {}. So each limit set lies where they are constant, and is studied there.",
-                listed(say("{} tends to a constant", total) for total in totals),
-            )
-            closing = [say("Orbits there without infection go to the disease-free state.") + rest, say(_CHAINS)]
-            steps = (*known.steps, opening, *argument.steps, *downstream(core, limit), *closing)
-            return replace(
-                argument,
-                method=f"limit system, {argument.method}",
-                steps=steps,
-                region=tuple(Relation(t, "=", c) for t, c in constants.items()),
-            )
-    raise Stuck("")
-
-
-_CHAINS = (
-    "A limit set is chain transitive, so it is one of the two equilibria (Thieme 1992). As R0 > 1 and the infected "
-    "states form one cycle, no solution with infection approaches the disease-free one."
-)
+    return Argument(f"{built.kind} function, LaSalle", tuple(steps), built.pieces, built.descent.terms, (), is_definite)

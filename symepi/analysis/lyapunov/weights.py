@@ -55,6 +55,7 @@ def _systems(
                 yield from (
                     [*cancelled, *(r for x, r in slopes.items() if x != left)] for left in reversed(list(infected))
                 )
+        yield contacts
         return
     unsquared = list(derivatives)
     for n, part in ((n, part) for part in joint(derivatives) if only_losses(part) for n in range(len(derivatives))):
@@ -85,7 +86,7 @@ def _is_rising(part: Expr, x: Symbol) -> bool:
 
 
 def _null_vector(rows: Sequence[Row], frame: Frame) -> list[Expr] | None:
-    """One with its first entry 1, and so is any other that the rows leave free. The equilibrium equations decide what is 0."""
+    """Its first entry is 1, as is any that the rows leave free. The equilibrium equations decide what is 0."""
     pivots: dict[int, Row] = {}
     for row in sorted(rows, key=lambda row: sum(entry != 0 for entry in row)):
         for j, pivot in pivots.items():

@@ -1,0 +1,42 @@
+"""The examples in the manual run, and what it shows is what symepi prints."""
+
+import re
+from pathlib import Path
+
+import symepi
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    assert found
+    return found
+
+
+def test_the_model_files_claims_hold():
+    for source in blocks("docs/format.md", "yaml"):
+        assert {verdict.verdict for verdict in symepi.loads(source).verify().values()} == {"proved"}
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for source in blocks("docs/usage.md", "python"):
+        exec(source, {})
+    assert "refuted" in capsys.readouterr().out
+    assert (tmp_path / "appendix.tex").exists()
+
+
+def test_the_readme_shows_real_output():
+    printed = " ".join(repr(symepi.load("mating_as_printed").verify()).split())
+    for shown in blocks("README.md", "text"):
+        for part in shown.split("..."):
+            assert " ".join(part.split()) in printed
+
+
+def test_the_stored_report_has_the_current_verdicts():
+    def verdicts(source):
+        return re.findall(r"\\subsubsection.*", source)
+
+    stored = (ROOT / "reports" / "mating.tex").read_text(encoding="utf-8")
+    assert verdicts(stored) == verdicts(symepi.load("mating").analyze(timeout=120).latex()) != []

@@ -8,15 +8,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from math import isqrt
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, Max, Symbol
 
 from symepi.algebra.decide import Witness, generic_point
 from symepi.algebra.floats import Evaluator
-from symepi.algebra.rational import factored, is_zero
+from symepi.algebra.rational import factored, fingerprint
 from symepi.analysis.study import Study
 from symepi.errors import SymepiError
 from symepi.model.claim import Claim
@@ -37,7 +38,7 @@ from symepi.verify.verdict import Finding, Repair, Undecided
 _TIMES, _PLUS = Symbol("times__"), Symbol("plus__")
 # Counts, not seconds, so that the same repairs are found on every machine.
 _SITES, _CHECKS, _DERIVATIONS, _SHOWN = 160, 6, 80, 3
-_FACTORED_SIZE = 300
+_FACTORED_SIZE, _EDITED_STATES = 300, 10
 _FAILURES = (SymepiError, Undecided, ZeroDivisionError)
 
 
@@ -57,7 +58,8 @@ def repairs(study: Study, claim: Claim, finding: Finding) -> tuple[Repair, ...]:
     suspect = {notice.place.line for notice in study.slips if notice.place}
     if not found or suspect:
         in_equations = search.of_equations(None if not found else suspect)
-        found = [*(found or search.of_factor()), *in_equations]
+        explained = found or (in_equations and suspect)  # a mended warning makes a rewritten factor mere noise
+        found = [*(found if explained else search.of_factor()), *in_equations]
     return tuple(islice(dict.fromkeys(found or search.of_entry()), _SHOWN))
 
 
@@ -195,9 +197,11 @@ class _Search:
                 )
 
     def _survives_witness(self, changes: Sequence[tuple[_Part, Text]]) -> bool:
-        if self.claim.kind != "holds" or not self.finding.witness:
-            return True
         try:
+            if self.claim.kind == "r0" and self.study.next_generation.form == "maximum":
+                return self._rewritten(changes).expr.has(Max)  # at one point, any one branch looks like the whole
+            if self.claim.kind != "holds" or not self.finding.witness:
+                return True
             setting = self._setting(self.study, self._rewritten(changes))
             return all(self.finding.witness.meets(r.map(setting.resolve)) is not False for r in setting.claim.relations)
         except _FAILURES:
@@ -213,7 +217,7 @@ class _Search:
             if found and (edit.cost > found[0][0] + 0.05 or not screened):
                 break
             change = [(part, edit.applied(part.text))]
-            if (screened or self._survives_witness(change)) and self._holds(change):
+            if self._survives_witness(change) and self._holds(change):
                 found.append(
                     (
                         edit.cost,
@@ -267,7 +271,7 @@ class _Search:
                 new = min((factored(old * ratio) for ratio in ratios), key=length)
                 options.append((length(new), part, Edit((site.span,), f"({typed(new)})", 0)))
         for count, part, edit in sorted(options, key=lambda option: option[0])[:_CHECKS]:
-            if 2 * count <= length(unfold(difference.derived)) and self._holds([(part, edit.applied(part.text))]):
+            if count < length(unfold(difference.derived)) and self._holds([(part, edit.applied(part.text))]):
                 return [Repair("claim", *in_context(part.text, edit), part.where, part.text.at(edit.spans[0][0]))]
         return []
 
@@ -286,6 +290,8 @@ class _Search:
         """``lines`` limits the search to the equations that have a warning."""
         if not self.point or self.model.age or is_about_endemic(self.claim):
             return []
+        if len(self.model.states) > _EDITED_STATES:  # too many edits to try them all
+            lines = {notice.place.line for notice in self.study.slips if notice.place}
         equations = [e for e in self.model.equations if lines is None or e.text.place.line in lines]
         candidates = [(e, site, edit) for e in equations for site in sites(e.text) for edit in self._suspects(site)]
         scope, budget = (
@@ -320,9 +326,13 @@ class _Search:
         same = study.infected == self.study.infected and len(study.slips) <= len(self.study.slips) - must_mend
         return same and check(study, self.claim).verdict in ("proved", "equivalent")
 
+    @cached_property
+    def _fingerprints(self) -> set[int]:
+        return {fingerprint(term.expr) for term in self.study.flows.terms}
+
     def _suspects(self, site: Site) -> Iterator[Edit]:
         """Edits that bring a term into line with the claim's names, or with the other equations."""
-        word, flows = site.node.word, self.study.flows
+        word = site.node.word
         yield from (
             replace(edit, cost=edit.cost + 1) for edit in site.structural() if site.parent and site.parent.kind == "sum"
         )
@@ -333,7 +343,7 @@ class _Search:
                 edit = Edit((site.span,), state.name, 3)
                 with suppress(*_FAILURES):
                     term = equation_scope(self.model).expression(Text(_whole_term(site, edit)[1], site.text.place))
-                    mirrored = any(is_zero(term - t.expr) or is_zero(term + t.expr) for t in flows.terms)
+                    mirrored = {fingerprint(term), fingerprint(-term)} & self._fingerprints
                     yield replace(edit, cost=0.5) if mirrored else edit
         else:
             claimed = {

@@ -39,10 +39,7 @@ def test_the_smallest_edit_is_found(equations, claim, old, new):
 
 def test_a_factor_that_needs_more_than_one_edit_is_written_anew():
     equations = "T' = s - d*T - k*T*V; U' = k*T*V - a*U; V' = p*U - c*V - k*T*V"
-    assert first_repair(equations, "r0: k*s*p/(a*d*c)") in [
-        ("claim", "c", "((c*d + k*s)/d)"),
-        ("claim", "d", "((c*d + k*s)/c)"),
-    ]
+    assert first_repair(equations, "r0: k*s*p/(a*d*c)") == ("claim", "(a*d*c)", "(a*(c*d + k*s))")
 
 
 def test_a_slip_inside_an_abbreviation():

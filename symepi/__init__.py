@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from symepi.errors import DerivationError, InputError, SymepiError
+from symepi.errors import DerivationError, InputError, SimulationError, SymepiError
 
 if TYPE_CHECKING:
-    from symepi.api import Analysis, Derivation, Model, Verdict, Verdicts, load, loads
+    from symepi.api import Analysis, Derivation, Model, Trajectory, Verdict, Verdicts, load, loads
 
 __version__ = "0.1.0.dev0"
 __all__ = [
@@ -16,7 +16,9 @@ __all__ = [
     "DerivationError",
     "InputError",
     "Model",
+    "SimulationError",
     "SymepiError",
+    "Trajectory",
     "Verdict",
     "Verdicts",
     "load",

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, ImmutableMatrix
 
@@ -19,10 +19,13 @@ from symepi.readers.modelfile import read_model, read_model_file
 from symepi.readers.values import with_values
 from symepi.verify.results import Results
 from symepi.verify.run import Runner
-from symepi.views import files
+from symepi.views import files, trajectories
 from symepi.views.data import as_data, number
 from symepi.views.outline import outline
 from symepi.views.terminal import Terminal
+
+if TYPE_CHECKING:
+    from symepi.numerics.simulation import Solution
 
 TIMEOUT = 20.0
 _LONGEST_TIMEOUT, _MOST_DIGITS = 1_000_000, 1000
@@ -102,6 +105,14 @@ class Model:
             raise InputError(f"{digits} digits cannot be given", f"Ask for 1 to {_MOST_DIGITS}.")
         return Analysis(self._runner(scenario, timeout).analysis(scenario, digits))
 
+    def simulate(
+        self, *, scenario: str | None = None, until: float | None = None, points: int = 501, tolerance: float = 1e-7
+    ) -> Trajectory:
+        """The solution from the initial values, at evenly spaced times. Raises ``SimulationError`` if it goes wrong."""
+        from symepi.numerics.simulation import simulate
+
+        return Trajectory(simulate(self._model, self._model.scenario(scenario), until, points, tolerance), self._inputs)
+
     def report(
         self, path: str | os.PathLike[str], *, scenario: str | None = None, timeout: float = TIMEOUT
     ) -> Analysis:
@@ -118,6 +129,39 @@ class Model:
         source = analysis.latex()
         files.write_whole(target, files.compiled(source, target) if suffix == ".pdf" else source.encode())
         return analysis
+
+
+class Trajectory:
+    """``t`` and ``trajectory["I"]`` are NumPy arrays."""
+
+    def __init__(self, solution: Solution, inputs: list[Path]) -> None:
+        self._solution, self._inputs = solution, inputs
+        self.t, self.states = solution.times, [state.name for state in solution.states]
+
+    def __getitem__(self, state: str) -> Any:
+        return dict(zip(self.states, self._solution.values.T, strict=True))[state]
+
+    def __repr__(self) -> str:
+        return f"<symepi.Trajectory of {', '.join(self.states)} to t = {self.t[-1]:g}>"
+
+    def csv(self) -> str:
+        return trajectories.as_csv(self._solution)
+
+    def save(self, *paths: str | os.PathLike[str]) -> None:
+        """Write ``.csv`` tables and ``.png``, ``.pdf`` or ``.svg`` figures. If one name is refused, none is written."""
+        for path in map(Path, paths):
+            files.check_target(path, self._inputs)
+            if path.suffix.lower() not in (".csv", *trajectories.FIGURES):
+                raise InputError(
+                    "this is no kind of file that symepi writes",
+                    "End it in .csv, .png, .pdf or .svg.",
+                    Place(str(path)),
+                )
+        for path in map(Path, paths):
+            suffix = path.suffix.lower()
+            files.write_whole(
+                path, self.csv().encode() if suffix == ".csv" else trajectories.as_figure(self._solution, suffix)
+            )
 
 
 class _Result:

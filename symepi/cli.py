@@ -123,6 +123,26 @@ def report(
     print(f"wrote {out}", file=sys.stderr)
 
 
+@app.command()
+def simulate(
+    file: File,
+    until: Annotated[float | None, typer.Option(metavar="T", help="The end time, if not the file's.")] = None,
+    out: Annotated[
+        str | None, typer.Option(metavar="OUT.csv", help="The table; - is standard output, the default.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="A figure: .png, .pdf or .svg.")] = None,
+    points: Annotated[int, typer.Option(metavar="N", help="The number of rows.")] = 501,
+    tolerance: Annotated[float, typer.Option(help="The relative error to aim for.")] = 1e-7,
+    scenario: Scenario = None,
+    values: Values = None,
+) -> None:
+    """Solve the equations from the initial values."""
+    trajectory = _load(file, values).simulate(scenario=scenario, until=until, points=points, tolerance=tolerance)
+    trajectory.save(*(path for path in (out, plot) if path not in (None, "-")))
+    if out == "-" or (out is None and plot is None):
+        print(trajectory.csv(), end="", flush=True)
+
+
 @app.command("examples")
 def show_examples(
     name: Annotated[str | None, typer.Argument(help="Print this example's file.")] = None, as_json: Json = False

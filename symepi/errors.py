@@ -48,6 +48,10 @@ class DerivationError(SymepiError):
     """The model was read, but what was asked for does not exist or could not be derived."""
 
 
+class SimulationError(SymepiError):
+    """The solver failed, or the solution blew up or turned negative."""
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that ``name`` is most likely a slip for."""
     by_case = {other.lower(): other for other in sorted(known)}

@@ -49,7 +49,7 @@ class Bifurcation:
 
 def bifurcations(study: Study) -> list[Bifurcation]:
     derived = study.next_generation
-    if not derived.is_threshold or not derived.cycles:
+    if not derived.is_threshold or not derived.cycles or any(h.status == "unchecked" for h in derived.hypotheses):
         raise DerivationError("the next-generation theorem does not apply, so R0 = 1 is not known to be a bifurcation")
     if len(study.model.states) > _LARGEST:
         raise DerivationError(f"the bifurcation is only derived for up to {_LARGEST} states")

@@ -5,12 +5,15 @@ import random
 import mpmath
 import pytest
 from helpers import HOST_VECTOR, finding, study, text
-from sympy import Add, Rational, lambdify
+from sympy import Add, Rational, Symbol, lambdify
 
 import symepi
 from symepi.algebra.recheck.values import number_at
 from symepi.analysis.endemic import endemic_states, star
-from symepi.model.expressions import AtEndemic, unfold
+from symepi.analysis.lyapunov.descent import descent
+from symepi.analysis.lyapunov.frame import Frame
+from symepi.model.domain import Domain
+from symepi.model.expressions import AtEndemic, Relation, unfold
 from symepi.model.system import Scenario
 from symepi.model.typed import typed
 
@@ -200,3 +203,9 @@ def test_a_failed_function_is_told_from_a_failed_theorem():
     assert [claim["verdict"] for claim in (first, second)] == ["refuted", "refuted"]
     assert [claim["theorem"]["verdict"] for claim in (first, second)] == ["proved", "refuted"]
     assert "I" in first["theorem"]["function"]
+
+
+def test_a_region_on_the_boundary_gives_no_vacuous_grouping():
+    S = Symbol("S")
+    frame = Frame({S: 1 - S}, {S: 0}, {S: Rational(1)}, Domain({S: ">="}, (Relation(S, "="),)))
+    assert descent((S - 1) ** 2, frame) is None

@@ -59,7 +59,9 @@ def descent(derivative: Expr, frame: Frame, thorough: bool = False) -> Descent |
         at_rest = S.Zero
     # The terms in the states that are 0 at the equilibrium have no ratios; they go to the prover as they are.
     others = _by_order(derivative, at_rest, empty, frame) if at_rest is not derivative else []
-    inside = frame.positive(frame.states_in(at_rest))
+    # Continuity carries a sign to the boundary of the orthant, but not to a region that lies wholly in it.
+    widened = [state for state in frame.states_in(at_rest) if frame.domain.signs.get(state) != ">"]
+    inside = frame.without_conditions_on_states().positive(widened) if widened else frame
     if not all(frame.holds(Relation(frame.point[state], ">")) for state in frame.states_in(at_rest)):
         return None
     terms = cleaned(terms_of(at_rest, frame), frame)

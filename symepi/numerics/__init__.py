@@ -1,0 +1,1 @@
+"""Numerical kernels and integrators, built from the symbolic model."""

@@ -1,0 +1,95 @@
+import mpmath
+import numpy as np
+import pytest
+from helpers import SIR, expr, text
+from sympy import symbols
+
+import symepi
+from symepi.numerics.kernels import build_kernel
+
+VALUES = "parameters: {Lambda: 1, beta: 0.5, mu: 0.1, gamma: 1}\ninitial: {S: 9, I: 0.01, R: 0}\nuntil: 8"
+
+
+def simulated(equations, rest, **options):
+    return symepi.loads(text(equations, rest)).simulate(**options)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
+def test_a_trajectory_is_within_the_tolerance_of_a_taylor_series_solution(tolerance):
+    def rates(_, x):
+        S, I, R = x
+        return [1 - S * I / 2 - S / 10, S * I / 2 - 11 * I / 10, I - R / 10]
+
+    run = simulated(SIR, VALUES, points=5, tolerance=tolerance)
+    with mpmath.workdps(20):
+        reference = mpmath.odefun(rates, 0, [9, mpmath.mpf("0.01"), 0])
+        for n, t in enumerate(run.t):
+            assert [run[state][n] for state in "SIR"] == pytest.approx(list(map(float, reference(t))), rel=tolerance)
+
+
+def test_a_stiff_model():
+    run = simulated("x' = -k*(x - y); y' = -y", "parameters: {k: 1e9}\ninitial: {x: 0, y: 1}", until=5)
+    assert run["x"][-1] == pytest.approx(np.exp(-5), rel=1e-6)
+
+
+def test_a_short_pulse_in_a_rate_is_not_stepped_over():
+    run = simulated(
+        "x' = pulse", 'parameters: {pulse: "max(0, 1 - abs(t - 700))"}\ninitial: {x: 0}', until=1000, points=2
+    )
+    assert run["x"][-1] == pytest.approx(1, rel=1e-6)
+
+
+def test_functions_and_awkward_names():
+    rest = 'functions: [f(u)]\nparameters: {f(u): "min(u, lambda)", lambda: 1, t: 2}\ninitial: {x: 3}'
+    assert simulated("x' = -t*f(x)", rest, until=2)["x"][-1] == pytest.approx(np.exp(-2), rel=1e-6)
+
+
+def test_a_kernel_takes_many_parameter_sets_at_once():
+    x, y, a = symbols("x y a")
+    kernel = build_kernel([expr("a*x*y"), expr("-y^2")], [x, y], [a])
+    assert kernel.rates([2, 3], 0, [np.array([1, 10])])[0].tolist() == [6, 60]
+    assert kernel.jacobian([2, 3], 0, [5]) == [[15, 10], [0, -6]]
+
+
+@pytest.mark.parametrize(
+    ("equations", "words"),
+    [
+        ("x' = x^2", r"x blows up near t = 1\b"),
+        ("x' = -1/2", "x turns negative at t = 2"),
+        ("x' = sqrt(1 - t)", r"fails at t = (1|0\.99)"),
+    ],
+)
+def test_what_goes_wrong_is_an_error_with_the_time_and_the_state(equations, words):
+    with pytest.raises(symepi.SimulationError, match=words):
+        simulated(equations, "initial: {x: 1}", until=5)
+
+
+def test_a_dip_below_zero_between_two_rows_is_seen():
+    with pytest.raises(symepi.SimulationError, match="negative"):
+        simulated("x' = 2*(t - 2)", "initial: {x: 1}", until=4, points=2)
+
+
+def test_the_mating_model_as_printed_blows_up():
+    with pytest.raises(symepi.SimulationError, match=r"turns negative.*blows up near t = 6\.[89]"):
+        symepi.load("mating_as_printed").simulate()
+
+
+def test_every_missing_value_is_listed():
+    with pytest.raises(symepi.InputError, match="Lambda, gamma, mu, the initial I, the initial R, until"):
+        simulated(SIR, "parameters: {beta: 1}\ninitial: {S: 1}")
+
+
+def test_uneven_initial_values_in_space_are_refused():
+    with pytest.raises(symepi.InputError, match="over space"):
+        symepi.load("hiv_diffusion").simulate(scenario="pde2")
+
+
+def test_tables_and_figures(tmp_path):
+    run = simulated(SIR.replace("R", "R_hat1"), VALUES.replace("R:", "R_hat1:"))
+    with pytest.raises(symepi.InputError):
+        run.save(tmp_path / "a.csv", tmp_path / "a.doc")
+    assert not list(tmp_path.iterdir())
+    run.save(*(tmp_path / f"a.{suffix}" for suffix in ("csv", "png", "pdf", "svg")))
+    header, *_, last = (tmp_path / "a.csv").read_text().splitlines()
+    assert (header, last.split(",")[:2]) == ("t,S,I,R_hat1", ["8.0", repr(float(run["S"][-1]))])
+    assert [(tmp_path / f"a.{s}").read_bytes()[:4] for s in ("png", "pdf", "svg")] == [b"\x89PNG", b"%PDF", b"<?xm"]

@@ -37,7 +37,7 @@ def scale_of(name: str) -> Symbol:
 
 def instantiated(domain: Domain, goal: Relation, follows: Callable[[Relation, Domain], bool]) -> Domain:
     """``domain`` with its laws, and their consequences, stated at the arguments that occur."""
-    about_equality = goal.op in ("=", "!=")
+    about_equality = goal.op in ("=", "!=") or any(c.op == "!=" for c in domain.conditions)
     calls = calls_in([*goal.sides, *sides_of(domain.conditions)])
     about_functions = tuple(
         c
@@ -55,7 +55,8 @@ def instantiated(domain: Domain, goal: Relation, follows: Callable[[Relation, Do
         more, at_zero, pairs = _consequences(name, lambda relation: follows(relation, generic))
         laws += more
         facts += [*at_zero, *(pair(a, b) for pair in pairs for a, b in combinations(points, 2))]
-        for sign in (1, -1) if about_equality else ():
+        # The mean value theorem as an equation is stronger, but slows the search.
+        for sign in (1, -1) if about_equality or (len(points) == 2 and any(p.args for p in points)) else ():
             if len(points) > 1 and follows(Relation(sign * Unspecified(name, 1, _u), ">"), generic):
                 for n, (a, b) in enumerate(combinations(points, 2)):
                     slope = Symbol(f"slope_{name}_{n + 1}_")

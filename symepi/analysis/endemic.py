@@ -117,7 +117,7 @@ def _with_forces(study: Study, kind: Endemic, names: Sequence[Named]) -> tuple[l
             )
             symbol = Symbol(f"{name}_star")
             forces[symbol] = force.xreplace(meanings)
-            value = (symbol - force.xreplace({own[0]: 0})) / force.diff(own[0])
+            value = (symbol - force.xreplace({own[0]: S.Zero})) / force.diff(own[0])
             rows = [factored(row.xreplace({own[0]: value}), False) for row in rows]
     if set(meanings) & set(symbols_in(*rows)):
         return [], {}

@@ -15,6 +15,7 @@ from symepi.algebra.recheck.values import number_at
 from symepi.algebra.search import Effort
 from symepi.analysis import endemic, stability
 from symepi.analysis.bifurcation import bifurcations
+from symepi.analysis.linearise import Point
 from symepi.analysis.modes import Block, irreducible, linearised, wavenumber
 from symepi.analysis.next_generation import NextGeneration, require_constant
 from symepi.analysis.region import Region, region
@@ -254,7 +255,7 @@ def survey_global(study: Study, point: str) -> Checked:
         [
             s
             for s, value in derived.disease_free.values.items()
-            if value != 0 and study.model.reactions[s].xreplace({s: 0}) == 0
+            if value != 0 and Point(study.model, {s: S.Zero}).value(study.model.reactions[s]) == 0
         ]
         if derived
         else []

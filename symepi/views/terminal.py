@@ -93,7 +93,10 @@ class Terminal:
         yield from self._aligned([(self.math(left), self.math(right)) for left, right in block.rows], indent)
 
     def sum(self, block: b.Sum, indent: str) -> Iterator[str]:
-        left, terms = self.math(block.left), list(map(self.math, block.terms)) or ["0"]
+        left, several = self.math(block.left), len(block.terms) > 1
+        terms = [f"[{self.math(term)}]" if term.is_Add and several else self.math(term) for term in block.terms] or [
+            "0"
+        ]
         margin = indent + " " * (len(left) + 3)
         yield from self.wrapped(terms[0], f"{indent}  {left} = ", margin + "    ")
         for term in terms[1:]:

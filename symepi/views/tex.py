@@ -172,6 +172,10 @@ def sum_lines(terms: Sequence[Expr]) -> list[str]:
     """Each term on a line of its own, or on several if it is a long sum."""
     lines = []
     for n, term in enumerate(terms):
-        first, *rest = display_lines(term)
+        group = display_lines(term)
+        if term.is_Add and len(terms) > 1:
+            group[0] = r"\Bigl[" + group[0]
+            group[-1] += r"\Bigr]"
+        first, *rest = group
         lines += [first if not n else "{}" + first if first.startswith(" -") else "{} + " + first, *rest]
     return lines or ["0"]

@@ -79,7 +79,7 @@ def argument(finding: Finding, proofs: bool, name: Symbol) -> list[Block]:
         blocks += [Paragraph(say("The Lyapunov function is")), Sum(name, finding.function)]
     if finding.derivative and (proofs or finding.function) and sum(map(length, finding.derivative)) < _SHOWN_DERIVATIVE:
         where = say(" where {}", listed(finding.region)) if finding.region else ""
-        text = say("No term of its derivative along the reaction terms is positive{}:", where)
+        text = say("Along the reaction terms, its derivative falls into groups that are not positive{}:", where)
         blocks += [Paragraph(text), Sum(Dot(name), finding.derivative)]
     return [
         *blocks,

@@ -207,5 +207,5 @@ def test_a_failed_function_is_told_from_a_failed_theorem():
 
 def test_a_region_on_the_boundary_gives_no_vacuous_grouping():
     S = Symbol("S")
-    frame = Frame({S: 1 - S}, {S: 0}, {S: Rational(1)}, Domain({S: ">="}, (Relation(S, "="),)))
+    frame = Frame({S: 1 - S}, {S: Rational(0)}, {S: Rational(1)}, Domain({S: ">="}, (Relation(S, "="),)))
     assert descent((S - 1) ** 2, frame) is None

@@ -70,3 +70,10 @@ def test_regions(equations, relations):
 def test_conserved_totals_and_unbounded_states():
     assert region(study("S' = -b*S*I; I' = b*S*I - g*I; R' = g*I")).conserved == (expr("S + I + R"),)
     assert region(study("S' = r*S - b*S*I; I' = b*S*I - g*I")).unbounded
+
+
+def test_analyze_builds_an_integral_form_for_a_general_response():
+    rest = "functions: [h(u)]\nassume: [h(0) = 0, h'(u) > 0]"
+    analysis = symepi.loads(text("S' = L - h(S)*I - m*S; I' = h(S)*I - g*I", rest)).analyze(timeout=120)
+    found = analysis.as_dict()["global_endemic"]
+    assert (found["verdict"], "integral(" in found["function"], r"\int" in analysis.latex()) == ("proved", True, True)

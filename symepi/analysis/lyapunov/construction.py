@@ -13,7 +13,7 @@ from symepi.analysis.lyapunov.frame import Frame
 from symepi.analysis.lyapunov.monomials import powers, terms_of
 from symepi.analysis.lyapunov.shape import gradient_minors, least_at_point, singular_states
 from symepi.analysis.lyapunov.weights import candidate_weights
-from symepi.model.expressions import ARGUMENT, Antiderivative, Relation, Unspecified, contains, substitute
+from symepi.model.expressions import ARGUMENT, Antiderivative, Relation, Unspecified, contains, nodes, substitute
 
 _SQUARED_STATES = 5  # past it, the equations for the weights of squares far outnumber the weights
 
@@ -73,7 +73,11 @@ def _templates(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterat
 
 def constructions(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterator[Built]:
     """``frame`` holds only the states that feed back on the infection. Each function has been checked."""
+    below = (node.base for node in nodes(*frame.rates.values()) if node.is_Pow and node.exp.is_negative)
+    is_separable = all(len(frame.states_in(base)) < 2 for base in below)
     for kind, functions in _templates(frame, flows, infected):
+        if kind != "linear" and not is_separable:  # no sum of functions of single states cancels a division by N
+            continue
         if kind.startswith("quadratic") and len(frame.rates) > _SQUARED_STATES:
             continue
         inside = frame.positive(singular_states(Add(*functions), frame))

@@ -17,10 +17,9 @@ def pinned(found: Descent, frame: Frame) -> tuple[list[Symbol], Prose]:
     """The states that are at the equilibrium all along any solution on which the derivative is 0, and why."""
     first: list[Symbol] = []
     for group in found.groups:
-        effort = QUICK if calls_in([group]) else EFFORT
         for state in frame.states_in(group) if not _is_zero_when_linear(state_factors(group, frame)) else ():
             apart = Relation(state, "!=", frame.point[state])
-            if state not in first and frame.holds(Relation(-state_factors(group, frame), ">"), apart, effort=effort):
+            if state not in first and frame.holds(Relation(-state_factors(group, frame), ">"), apart, effort=EFFORT):
                 first.append(state)
     equations = [
         Relation(term.ratio, "=", S.One) for term in found.logarithms if frame.holds(Relation(term.weight, ">"))

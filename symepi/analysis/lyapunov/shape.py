@@ -11,7 +11,7 @@ from symepi.algebra import linear
 from symepi.algebra.decide import Proof
 from symepi.algebra.rational import tidy
 from symepi.algebra.search import FULL
-from symepi.analysis.lyapunov.frame import Frame
+from symepi.analysis.lyapunov.frame import EFFORT, Frame
 from symepi.analysis.lyapunov.monomials import powers
 from symepi.model.expressions import Antiderivative, Relation, is_defined, nodes
 from symepi.model.prose import Prose, listed, say
@@ -48,7 +48,11 @@ def least_at_point(function: Expr, frame: Frame) -> Least | None:
     slopes = {state: (state - frame.point[state]) * function.diff(state) for state in states}
     free = frame.without_conditions_on_states()
     if all(free.holds(Relation(slope, ">=")) for slope in slopes.values()):
-        flat = tuple(s for s in states if not free.holds(Relation(slopes[s], ">"), Relation(s, "!=", frame.point[s])))
+        flat = tuple(
+            s
+            for s in states
+            if not free.holds(Relation(slopes[s], ">"), Relation(s, "!=", frame.point[s]), effort=EFFORT)
+        )
         return Least(
             Proof(
                 "certificate", (say("Each partial derivative has the sign of its state's distance from the point."),)

@@ -114,8 +114,14 @@ class Search:
         core = poly / scale.poly if rest else poly**0
         if len(rest) > 1 and sg.within((whole := facts.of_factor(core)).signs, need):
             return noted(product(scale, whole), "factors")
-        if (len(rest) > 1 or (rest and rest[0][1] > 1)) and (step := self._by_factors(rest, need, facts)):
-            return noted(product(scale, step), "factors")
+        if len(rest) > 1 or (rest and rest[0][1] > 1):
+            # Factors may change sign together; so where an equation could show that, half the effort is kept for it.
+            kept = self.goals // 2 if any(step.signs == sg.ZERO for step in facts.steps) else 0
+            self.goals -= kept
+            step = self._by_factors(rest, need, facts)
+            self.goals = max(self.goals, 0) + kept if kept else self.goals
+            if step:
+                return noted(product(scale, step), "factors")
         if need in (sg.NEGATIVE, sg.NONPOSITIVE):
             core, need, scale = -core, sg.opposite(need), multiple(-1, scale)
         for move in self._moves(core, need, facts):

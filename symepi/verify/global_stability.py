@@ -16,6 +16,7 @@ from symepi.algebra.rational import is_zero
 from symepi.analysis import stability
 from symepi.analysis.disease_free import solutions
 from symepi.analysis.endemic import endemic_kinds, endemic_states
+from symepi.analysis.lyapunov.construction import is_separable
 from symepi.analysis.lyapunov.frame import EFFORT, Frame
 from symepi.analysis.lyapunov.limit_sets import Stuck, confinement, downstream, upstream_of
 from symepi.analysis.lyapunov.reduction import by_reduction
@@ -86,6 +87,8 @@ def _stable_by_function(setting: Setting) -> Finding | None:
     with suppress(Stuck, Undecided, DerivationError):
         setting.require_inhabited()
         frame = frame_of(setting)
+        if not is_separable(frame):
+            return None
         argument = _argument(
             setting, frame, [Relation(s, ">") for s, v in frame.point.items() if v != 0], by_function_only=True
         )

@@ -71,12 +71,16 @@ def _templates(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterat
             yield "quadratic and Volterra", [*some, *(volterra(state, frame) for state in infected)]
 
 
+def is_separable(frame: Frame) -> bool:
+    """No sum of functions of single states cancels a division by the population."""
+    below = (node.base for node in nodes(*frame.rates.values()) if node.is_Pow and node.exp.is_negative)
+    return all(len(frame.states_in(base)) < 2 for base in below)
+
+
 def constructions(frame: Frame, flows: Flows, infected: Sequence[Symbol]) -> Iterator[Built]:
     """``frame`` holds only the states that feed back on the infection. Each function has been checked."""
-    below = (node.base for node in nodes(*frame.rates.values()) if node.is_Pow and node.exp.is_negative)
-    is_separable = all(len(frame.states_in(base)) < 2 for base in below)
     for kind, functions in _templates(frame, flows, infected):
-        if kind != "linear" and not is_separable:  # no sum of functions of single states cancels a division by N
+        if kind != "linear" and not is_separable(frame):
             continue
         if kind.startswith("quadratic") and len(frame.rates) > _SQUARED_STATES:
             continue

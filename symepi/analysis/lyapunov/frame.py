@@ -194,9 +194,10 @@ class Frame:
             for c in domain.conditions
             if size(c.gap) < _BRIEF and (set(symbols_in(c.gap)) <= own or not calls_in([c.gap]))
         ]
+        if extra and calls_in(sides_of([goal, *extra])):  # with a function's lemmas too, the rest would swamp it
+            return prove(goal, replace(domain, conditions=(*brief, *extra)), effort)
         first = prove(goal, replace(domain, conditions=(*brief, *extra)), QUICK)
-        is_hopeless = effort == QUICK and extra and calls_in(sides_of([goal, *extra]))
-        return first or (None if is_hopeless else prove(goal, domain.given(*extra), effort))
+        return first or prove(goal, domain.given(*extra), effort)
 
     def holds(self, goal: Relation, *given: Relation, effort: Effort = QUICK) -> bool:
         if not given and sg.within(sg.evident_sign(goal.gap, self.domain.signs), sg.OF_OP[goal.op]):

@@ -55,7 +55,7 @@ def endemic_kinds(study: Study) -> list[Endemic]:
     for support in supports(study):
         values = {state: star(state) if state in support else S.Zero for state in model.states}
         point = Point(model, values)
-        rates = [Add(*(t.rate * point.value(t.part) for t in terms)) for terms in study.flows.of.values()]
+        rates = [point.total(terms) for terms in study.flows.of.values()]
         if all(map(is_defined, rates)):
             conditions = tuple(Relation(rate, "=") for rate in rates if rate != 0)
             kinds.append(Endemic(values, Domain(dict.fromkeys(map(star, support), ">"), conditions)))
@@ -66,9 +66,8 @@ def equations_of(study: Study, kind: Endemic, names: Sequence[Named] = ()) -> di
     """The equation of each positive state, with outflows named. A conserved total takes the place of one."""
     point, found = Point(study.model, kind.values), {}
     for state, terms in study.flows.of.items():
-        outflow = -Add(*(t.rate for t in terms if t.part == state and not t.is_gain))
-        others = Add(*(t.rate * point.value(t.part) for t in terms if t.part != state or t.is_gain))
-        found[state] = others - folded(outflow, names) * kind.values[state]
+        others = point.total(t for t in terms if t.part != state or t.is_gain)
+        found[state] = others - folded(study.flows.outflow(state), names) * kind.values[state]
     replaced: set[Symbol] = set()
     for total in conserved_totals(study):
         state = next((s for s in found if total.has(s) and s not in replaced and kind.values[s] != 0), None)
@@ -169,7 +168,7 @@ def closed_form(study: Study, kind: Endemic) -> Values | None:
     """The components, where the equations come down to a linear one that cannot vanish identically."""
 
     def solve() -> Values | None:
-        names = _names(study)
+        names = study.abbreviations
         found = equation_in_one_unknown(study, kind)
         if not found or not found[0].unknowns:
             return None
@@ -185,15 +184,8 @@ def closed_form(study: Study, kind: Endemic) -> Values | None:
     return study.once(("closed form", tuple(kind.stars)), solve)
 
 
-def _names(study: Study) -> list[Named]:
-    try:
-        return [named for named in study.next_generation.namer.by_meaning.values() if named.positive]
-    except DerivationError:
-        return []
-
-
 def equation_in_one_unknown(study: Study, kind: Endemic) -> tuple[Eliminated, Values] | None:
-    return study.once(("reduced", tuple(kind.stars)), lambda: reduced(study, kind, names=_names(study)))
+    return study.once(("reduced", tuple(kind.stars)), lambda: reduced(study, kind, names=study.abbreviations))
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,10 @@ class Flows:
     def net(self, state: Symbol, part: Expr) -> Expr:
         return Add(*(term.rate for term in self.with_part[part] if term.state == state))
 
+    def outflow(self, state: Symbol) -> Expr:
+        """The sum of the rates at which a state is lost in proportion to itself."""
+        return -Add(*(term.rate for term in self.of[state] if term.part == state and not term.is_gain))
+
     def donors(self, gain: Term) -> list[Symbol]:
         """The other states that lose this gain: at its rate or, for a contact, at any rate."""
         losses = [t for t in self.with_part[gain.part] if t.state != gain.state and not t.is_gain]

@@ -62,6 +62,9 @@ class Point:
         value = self._plain(expr)
         return value if is_defined(value) else self._limit(expr)
 
+    def total(self, terms: Iterable[Term]) -> Expr:
+        return Add(*(term.rate * self.value(term.part) for term in terms))
+
     def _limit(self, expr: Expr) -> Expr:
         epsilon = Dummy("epsilon", positive=True)
         direction = {state: Dummy(state.name, positive=True) for state in sorted(self.zeros, key=str)}

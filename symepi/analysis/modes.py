@@ -12,7 +12,6 @@ from symepi.algebra import linear
 from symepi.algebra.rational import folded, is_zero, tidy
 from symepi.analysis.linearise import Point
 from symepi.analysis.study import Study
-from symepi.errors import DerivationError
 
 Rows = list[list[Expr]]
 
@@ -39,19 +38,13 @@ class Block:
 def linearised(study: Study, values: Mapping[Symbol, Expr]) -> Block:
     """The whole Jacobian, in the order of the states."""
     model, point = study.model, Point(study.model, values)
-    try:
-        names = [named for named in study.next_generation.namer.by_meaning.values() if named.positive]
-    except DerivationError:
-        names = []
+    names = study.abbreviations
 
     def named(entry: Expr, i: int, j: int) -> Expr:
         for name in names if i == j else ():
-            if set(Add.make_args(-name.meaning)) <= set(Add.make_args(entry)) and name.meaning.is_Add:
-                outflow = -Add(
-                    *(t.rate for t in study.flows.of[model.states[i]] if t.part == model.states[i] and not t.is_gain)
-                )
-                if name.meaning == outflow:
-                    return entry + name.meaning - name
+            is_inside = name.meaning.is_Add and set(Add.make_args(-name.meaning)) <= set(Add.make_args(entry))
+            if is_inside and name.meaning == study.flows.outflow(model.states[i]):
+                return entry + name.meaning - name
         return folded(entry, names)
 
     rows = [point.slopes(study.flows.of[state], model.states) for state in model.states]

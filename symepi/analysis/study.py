@@ -18,7 +18,7 @@ from symepi.analysis.linearise import Point
 from symepi.analysis.next_generation import NextGeneration, next_generation
 from symepi.analysis.slips import slips
 from symepi.errors import DerivationError
-from symepi.model.expressions import ARGUMENT, Relation, symbols_in
+from symepi.model.expressions import ARGUMENT, Named, Relation, symbols_in
 from symepi.model.prose import Notice, listed, say
 from symepi.model.system import Model, Scenario
 
@@ -65,12 +65,22 @@ class Study:
         return self.once("next generation", lambda: next_generation(self.model, self.flows, self.is_draft))
 
     @property
+    def derived(self) -> NextGeneration | None:
+        """``next_generation``, for work that goes on where the model has no R0."""
+        try:
+            return self.next_generation
+        except DerivationError:
+            return None
+
+    @property
+    def abbreviations(self) -> list[Named]:
+        """The positive ones that the derivation has named, such as the outflow sums."""
+        return [named for named in self.derived.namer.by_meaning.values() if named.positive] if self.derived else []
+
+    @property
     def infected(self) -> tuple[Symbol, ...]:
         """Also for a model that has no disease-free state."""
-        try:
-            return self.next_generation.infected
-        except DerivationError:
-            return tuple(carriers(self.model, self.flows)[0])
+        return self.derived.infected if self.derived else tuple(carriers(self.model, self.flows)[0])
 
     def under(self, scenario: Scenario | None) -> Study:
         """The study to use at these values: another one, if they break a sign that the derivation relied on."""

@@ -16,13 +16,12 @@ from symepi.analysis.endemic import Endemic, closed_form, endemic_kinds, endemic
 from symepi.analysis.next_generation import require_constant
 from symepi.analysis.region import conserved_totals
 from symepi.analysis.study import lacking
-from symepi.errors import DerivationError
 from symepi.model.claim import Claim
 from symepi.model.domain import Domain
 from symepi.model.expressions import AtEndemic, Diff, Relation, nodes, sides_of
 from symepi.model.prose import Prose, listed, say
 from symepi.verify.setting import Setting
-from symepi.verify.verdict import Finding, Undecided, short
+from symepi.verify.verdict import Finding, Undecided, short, undecided
 
 _ORDER = ("refuted", "undecided", "supported", "equivalent", "proved")
 
@@ -43,10 +42,9 @@ def _case(setting: Setting, values: dict[Symbol, Expr], about: Domain, label: Pr
 
 def _same_totals(setting: Setting, kind: Endemic) -> list[Relation]:
     """In a closed population, the endemic state that goes with ``S_0`` and R0 is the one with the same total."""
-    try:
-        healthy = setting.study.next_generation.disease_free
-    except DerivationError:
+    if not setting.study.derived:
         return []
+    healthy = setting.study.derived.disease_free
     totals = (total for total in conserved_totals(setting.study) if total.has(*healthy.free))
     return [Relation(total.xreplace(kind.values), "=", total.xreplace(healthy.values)) for total in totals]
 
@@ -124,7 +122,7 @@ def for_each_endemic(setting: Setting, checker: Callable[[Setting], Finding]) ->
         try:
             finding = checker(case)
         except Undecided as stop:
-            finding = Finding("undecided", "none", stop.reason)
+            finding = undecided(stop.reason)
         findings.append((case.label, finding))
         if finding.verdict == "refuted":
             agreeing = any(other.verdict == "proved" for _, other in findings)
@@ -140,8 +138,6 @@ def for_each_endemic(setting: Setting, checker: Callable[[Setting], Finding]) ->
         return replace(
             worst, verdict="supported", explanation=worst.explanation + say("A search found no other endemic state.")
         )
-    if len(findings) == 1:
-        return worst
     if len({(finding.explanation, finding.proof) for _, finding in findings}) == 1:
         return worst
     steps = tuple(step for label, finding in findings for step in (label + finding.explanation, *finding.proof))

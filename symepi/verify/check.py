@@ -68,6 +68,7 @@ def _in_general(setting: Setting) -> Finding | None:
     if (
         not claim.scenario
         or claim.kind not in ("lyapunov", "globally_stable")
+        or setting.model.functions
         or broken_assumptions(setting.base, claim.scenario)
     ):
         return None
@@ -78,11 +79,7 @@ def _in_general(setting: Setting) -> Finding | None:
     general = Setting(setting.base, replace(claim, scenario=None))
     with suppress(Undecided):
         finding = for_each_endemic(general, CHECKERS[claim.kind])
-        if (
-            finding.verdict == "proved"
-            and not setting.model.functions
-            and any(not why_empty(case.domain()) for case in endemic_cases(setting)[0])
-        ):
+        if finding.verdict == "proved" and any(not why_empty(case.domain()) for case in endemic_cases(setting)[0]):
             return replace(
                 finding,
                 explanation=finding.explanation + say("This holds for all admissible values, not only the scenario's."),

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Expr, S, Symbol
 
 from symepi.algebra.decide import Proof, Unknown, Witness, holds
 from symepi.algebra.rational import is_zero, tidy
 from symepi.analysis.endemic import closed_form, endemic_kinds
 from symepi.analysis.linearise import Point
-from symepi.errors import DerivationError
 from symepi.model.expressions import Named, Relation, is_defined, symbols_in
 from symepi.model.prose import Prose, listed, say
 from symepi.verify import printed
@@ -31,16 +30,13 @@ def claimed_state(setting: Setting) -> dict[Symbol, Expr]:
 
 def residuals(setting: Setting, values: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
     point, flows = Point(setting.model, values), setting.study.flows
-    return {
-        s: setting.at_scenario(Add(*(t.rate * point.value(t.part) for t in terms))) for s, terms in flows.of.items()
-    }
+    return {s: setting.at_scenario(point.total(terms)) for s, terms in flows.of.items()}
 
 
 def _derived(setting: Setting) -> dict[Symbol, Expr] | None:
-    try:
-        values = setting.study.next_generation.disease_free.values
-    except DerivationError:
+    if not setting.study.derived:
         return None
+    values = setting.study.derived.disease_free.values
     return {s: setting.at_scenario(v.meaning if isinstance(v, Named) else v) for s, v in values.items()}
 
 

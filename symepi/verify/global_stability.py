@@ -60,7 +60,10 @@ def check_global(setting: Setting) -> Finding:
     explanation = say(
         "It attracts every {}{}.", scope, say(", given {} at the start", listed(starts)) if starts else ""
     )
-    explanation += argument.caveat + setting.proviso
+    return _proved(argument, explanation + argument.caveat + setting.proviso)
+
+
+def _proved(argument: Argument, explanation: Prose) -> Finding:
     return Finding(
         "proved",
         argument.method,
@@ -93,15 +96,7 @@ def _stable_by_function(setting: Setting) -> Finding | None:
             setting, frame, [Relation(s, ">") for s, v in frame.point.items() if v != 0], by_function_only=True
         )
         if argument.is_definite and not argument.caveat:
-            explanation = say("A positive definite Lyapunov function shows it.") + setting.proviso
-            return Finding(
-                "proved",
-                argument.method,
-                explanation,
-                proof=argument.steps,
-                function=argument.function,
-                derivative=argument.derivative,
-            )
+            return _proved(argument, say("A positive definite Lyapunov function shows it.") + setting.proviso)
     return None
 
 
@@ -113,9 +108,8 @@ def _argument(setting: Setting, frame: Frame, starts: list[Relation], by_functio
     ]
     core = upstream_of(nonlinear or infected, frame)
     inner, infected = frame.only(core), tuple(s for s in infected if s in core)
-    conditions = []
-    with suppress(DerivationError):
-        conditions = [c for c in study.next_generation.conditions() if frame.holds(c.map(setting.at_scenario))]
+    needed = study.derived.conditions() if study.derived else []
+    conditions = [c for c in needed if frame.holds(c.map(setting.at_scenario))]
     if not setting.scenario:
         brief = (c for c in frame.domain.conditions if size(c.gap) < 12)
         conditions += [c for c in brief if not set(symbols_in(c.gap)) - set(setting.model.parameters)]
@@ -217,10 +211,10 @@ def _another_rest(setting: Setting, frame: Frame, starts: list[Relation], thorou
     ]
     empty = dict.fromkeys(setting.study.infected, S.Zero)
     healthy = {s: frame.at(rate, empty) for s, rate in frame.rates.items() if s not in empty}
-    if len(healthy) <= 4 and all(map(is_defined, healthy.values())) and not thorough:
+    if len(healthy) <= 4 and all(map(is_defined, healthy.values())):
         with suppress(DerivationError):
             others += [{**empty, **values} for values in solutions(list(healthy.values()), list(healthy))]
-    for other in others if not thorough else ():
+    for other in others:
         rates = [frame.at(rate, other) for rate in frame.rates.values()]
         moved = [state for state in other if not is_zero(other[state] - frame.point[state])]
         if not moved or not all(is_defined(rate) and is_zero(rate) for rate in rates):
@@ -272,7 +266,7 @@ def _coexisting_endemic(setting: Setting, frame: Frame, starts: list[Relation], 
 def _stranded(setting: Setting, frame: Frame, starts: list[Relation], thorough: bool) -> Reasons:
     """A start with infection from which some state of the equilibrium stays 0 for ever."""
     present = _present(frame, starts)
-    for seed in setting.study.infected if not thorough and _is_open(starts) else ():
+    for seed in setting.study.infected if _is_open(starts) else ():
         zeros = dict.fromkeys((s for s in frame.rates if s not in becoming_positive({*present, seed}, frame)), S.Zero)
         missed = [state for state in zeros if frame.point[state] != 0]
         is_stranded = missed and all(

@@ -40,17 +40,10 @@ def theorem(study: Study, kind: str, point: str, given: tuple[Relation, ...]) ->
     return Checked(claim, check(study, claim), 0)
 
 
-def _derived(study: Study) -> NextGeneration | None:
-    try:
-        return study.next_generation
-    except DerivationError:
-        return None
-
-
 def survey_region(study: Study) -> Region:
     if study.model.age:
         raise DerivationError("this version does not bound the solutions of an age-structured model")
-    derived = _derived(study)
+    derived = study.derived
     return region(study, derived.conditions("F", "transfers") if derived else ())
 
 
@@ -89,7 +82,7 @@ def _condition(name: Expr, expr: Expr, regimes: Regimes) -> Condition:
 
 def _local(study: Study, point: str, whole: Block, blocks: list[Block], regimes: Regimes) -> Local:
     k = wavenumber(study) if study.model.diffuses else None
-    square, derived = k**2 if k else S.Zero, _derived(study) if point == "dfe" else None
+    square, derived = k**2 if k else S.Zero, study.derived if point == "dfe" else None
     factors = [_factor(block, square, regimes, derived) for block in blocks]
     return Local(point, study.model.states, whole.in_mode(square), k, tuple(factors))
 
@@ -116,7 +109,7 @@ def survey_endemic(study: Study) -> tuple[EndemicForm, ...]:
 
 
 def _form(study: Study, kind: endemic.Endemic) -> EndemicForm:
-    derived, positive = _derived(study), tuple(state for state, value in kind.values.items() if value != 0)
+    derived, positive = study.derived, tuple(state for state, value in kind.values.items() if value != 0)
     base = derived.domain.given(*derived.conditions()) if derived else study.model.domain
     regimes = (
         [(r, base.given(r.map(lambda side: side.xreplace({DerivedR0(): derived.r0})))) for r in (ABOVE, BELOW)]
@@ -248,7 +241,7 @@ def survey_global(study: Study, point: str) -> Checked:
             raise DerivationError("there is no endemic state")
         if len(kinds) > 2:
             raise DerivationError("there are several kinds of endemic state, so none is tried for global stability")
-    derived = study.next_generation if point == "dfe" else _derived(study)
+    derived = study.next_generation if point == "dfe" else study.derived
     regimes = [(AT_MOST,), (BELOW,)] if point == "dfe" else [(ABOVE,) if derived else ()]
     # A population that can only grow from itself stays at 0 if it starts there; authors leave that solution out.
     hosts = (

@@ -52,6 +52,14 @@ def say(template: str, *parts: object) -> Prose:
     return Prose(tuple(piece for piece in pieces if not isinstance(piece, str) or piece))
 
 
+class Obstacle(Exception):
+    """Raised with a reason, which is filled in as by ``say``."""
+
+    def __init__(self, template: str, *parts: object) -> None:
+        super().__init__(template)
+        self.reason = say(template, *parts)
+
+
 def joined(parts: Iterable[object], separator: str) -> Prose:
     parts = list(parts)
     return say(separator.join(["{}"] * len(parts)), *parts)

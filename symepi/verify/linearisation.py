@@ -29,8 +29,7 @@ def at_point(setting: Setting, expr: Expr) -> Expr:
     """In a claim about a point, a state stands for its value there."""
     if setting.claim.point == "endemic":
         return setting.resolve(setting.at_endemic(expr))
-    expr = setting.symbolic(expr)
-    return setting.at_scenario(setting.at_dfe(expr) if expr.has(*setting.model.states) else expr)
+    return setting.resolve_at_dfe(expr)
 
 
 def jacobian(setting: Setting) -> Block:

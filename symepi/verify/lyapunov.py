@@ -61,9 +61,7 @@ def _judged(function: Expr, frame: Frame, setting: Setting) -> Finding:
             return refutation
     found = found or descent(derivative, frame, thorough=True)
     if found and least and not open_minors:
-        return _proved(
-            function, found, least.proof.steps, least.remark + _gradient_remark(minors, frame) + setting.proviso
-        )
+        return _proved(found, least.proof.steps, least.remark + _gradient_remark(minors, frame) + setting.proviso)
     setting.require_values([derivative])
     missing = (
         "the sign of its derivative"
@@ -75,7 +73,7 @@ def _judged(function: Expr, frame: Frame, setting: Setting) -> Finding:
     return unsettled(Unknown(say("No proof was found of {}. {}", missing, _TRIED), searched=True))
 
 
-def _proved(function: Expr, found: Descent, steps: tuple[Prose, ...], remarks: Prose) -> Finding:
+def _proved(found: Descent, steps: tuple[Prose, ...], remarks: Prose) -> Finding:
     explanation = say("It is least at the point, and its derivative is nowhere positive.") + remarks
     return Finding("proved", found.method, explanation, proof=(*steps, *found.steps), derivative=found.terms)
 

@@ -85,9 +85,7 @@ def _rearrangement(claimed: Rows, derived: Rows, order: Sequence[Symbol]) -> Pro
 
 
 def claimed_matrix(setting: Setting, claim: Claim) -> Rows:
-    """States stand for their disease-free values."""
-    entries = [setting.symbolic(formula.expr) for formula in claim.formulas]
-    return rows_of([setting.at_scenario(setting.at_dfe(e) if e.has(*setting.model.states) else e) for e in entries])
+    return rows_of([setting.resolve_at_dfe(formula.expr) for formula in claim.formulas])
 
 
 def for_order(setting: Setting) -> Setting:

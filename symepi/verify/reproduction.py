@@ -25,14 +25,8 @@ _READINGS = (
 )
 
 
-def claimed_r0(setting: Setting) -> Expr:
-    """States in a formula for R0 stand for their disease-free values."""
-    expr = setting.symbolic(setting.claim.expr)
-    return setting.at_scenario(setting.at_dfe(expr) if expr.has(*setting.model.states) else expr)
-
-
 def check_r0(setting: Setting) -> Finding:
-    r0, claimed = setting.at_scenario(setting.derived().r0), claimed_r0(setting)
+    r0, claimed = setting.at_scenario(setting.derived().r0), setting.resolve_at_dfe(setting.claim.expr)
     if setting.scenario and (unit := setting.claim.formulas[0].last_digit):
         return _printed(setting, claimed, r0, unit)
     setting.require_inhabited([claimed, r0])

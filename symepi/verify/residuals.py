@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sympy import Expr
 
-from symepi.verify import equilibria, linearisation, matrices, reproduction
+from symepi.verify import equilibria, linearisation, matrices
 from symepi.verify.setting import Setting
 
 
@@ -12,7 +12,7 @@ def residuals(setting: Setting) -> list[list[Expr]]:
     """One list for each way of being right; none for a claim that is not a set of equalities."""
     claim = setting.claim
     if claim.kind == "r0":
-        claimed, r0 = reproduction.claimed_r0(setting), setting.at_scenario(setting.derived().r0)
+        claimed, r0 = setting.resolve_at_dfe(claim.expr), setting.at_scenario(setting.derived().r0)
         return [[claimed - r0], *[[claimed - r0**2]] * (setting.derived().form == "cycle")]
     if claim.kind == "dfe":
         values = equilibria.claimed_state(setting)

@@ -108,6 +108,11 @@ class Setting:
             raise Undecided("{} is undefined here.", expr)
         return value
 
+    def resolve_at_dfe(self, expr: Expr) -> Expr:
+        """In a formula for R0 or for a matrix there, states stand for their disease-free values."""
+        expr = self.symbolic(expr)
+        return self.at_scenario(self.at_dfe(expr) if expr.has(*self.model.states) else expr)
+
     def _operate(self, node: Expr) -> Expr:
         if isinstance(node, DerivedR0):
             return self.derived().r0

@@ -11,18 +11,14 @@ from sympy import Expr, Symbol
 from symepi.algebra.decide import Proof, Unknown, Witness
 from symepi.errors import Place
 from symepi.model.expressions import ARGUMENT, Relation, Unspecified, length
-from symepi.model.prose import Prose, listed, say
+from symepi.model.prose import Obstacle, Prose, listed, say
 
 Word = Literal["proved", "equivalent", "supported", "refuted", "undecided"]
 Correction: TypeAlias = Expr | Mapping[Symbol, Expr] | Sequence[Sequence[Expr]] | tuple[Relation, ...] | str
 
 
-class Undecided(Exception):
+class Undecided(Obstacle):
     """Raised with the reason why a claim cannot be taken further."""
-
-    def __init__(self, template: str, *parts: object) -> None:
-        super().__init__(template)
-        self.reason = say(template, *parts)
 
 
 @dataclass(frozen=True)

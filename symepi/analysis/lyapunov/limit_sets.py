@@ -17,15 +17,11 @@ from symepi.analysis.modes import Block, irreducible
 from symepi.analysis.region import Region
 from symepi.analysis.stability import Linearisation, prove_stable
 from symepi.model.expressions import Relation, Unspecified, is_defined
-from symepi.model.prose import Prose, listed, say
+from symepi.model.prose import Obstacle, Prose, listed, say
 
 
-class Stuck(Exception):
+class Stuck(Obstacle):
     """Raised with the step of the argument that could not be made."""
-
-    def __init__(self, template: str, *parts: object) -> None:
-        super().__init__(template)
-        self.reason = say(template, *parts)
 
 
 @dataclass(frozen=True)

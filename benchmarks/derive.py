@@ -70,7 +70,7 @@ def models():
 def measure(tool, lines, infected):
     if tool == "symepi":
         from symepi.algebra.limit import stop_worker
-        from symepi.api import loads
+        from symepi.api.model import loads
 
         start = time.perf_counter()
         loads("equations: |\n" + "".join(f"  {line}\n" for line in lines)).r0(timeout=LIMIT)

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from symepi.errors import DerivationError, InputError, SimulationError, SymepiError
 
 if TYPE_CHECKING:
-    from symepi.api import Analysis, Derivation, Model, Trajectory, Verdict, Verdicts, load, loads
+    from symepi.api.model import Model, load, loads
+    from symepi.api.numbers import Branches, CriticalValue, Sensitivity, Sweep, Trajectory
+    from symepi.api.results import Analysis, Derivation, Verdict, Verdicts
 
 __version__ = "0.1.0.dev0"
 __all__ = [
     "Analysis",
+    "Branches",
+    "CriticalValue",
     "Derivation",
     "DerivationError",
     "InputError",
     "Model",
+    "Sensitivity",
     "SimulationError",
+    "Sweep",
     "SymepiError",
     "Trajectory",
     "Verdict",
@@ -30,9 +37,8 @@ def __getattr__(name: str) -> Any:
     """SymPy is slow to import, and ``symepi --help`` does not need it."""
     if name not in __all__:
         raise AttributeError(f"module 'symepi' has no attribute {name!r}")
-    from symepi import api
-
-    return getattr(api, name)
+    modules = (import_module(f"symepi.api.{part}") for part in ("results", "model", "numbers"))
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 
 def __dir__() -> list[str]:

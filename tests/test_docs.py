@@ -1,9 +1,15 @@
 """The examples in the manual run, and what it shows is what symepi prints."""
 
 import re
+import shlex
+from itertools import pairwise
 from pathlib import Path
 
+import pytest
+from typer.testing import CliRunner
+
 import symepi
+from symepi.cli import app
 
 ROOT = Path(__file__).parents[1]
 
@@ -40,3 +46,18 @@ def test_the_stored_report_has_the_current_verdicts():
 
     stored = (ROOT / "reports" / "mating.tex").read_text(encoding="utf-8")
     assert verdicts(stored) == verdicts(symepi.load("mating").analyze(timeout=120).latex()) != []
+
+
+@pytest.mark.parametrize("page", ["docs/numerics.md"])
+def test_the_commands_and_the_python_of_a_page_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for source in blocks(page, "yaml"):
+        (tmp_path / source.splitlines()[0].removeprefix("# ")).write_text(source, encoding="utf-8")
+    for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
+        arguments = shlex.split(line, comments=True)[1:]
+        result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        written = [path for flag, path in pairwise(arguments) if flag in ("--out", "-o", "--plot", "--fields")]
+        assert result.exit_code == 0
+        assert all((tmp_path / path).stat().st_size for path in written) if written else result.stdout
+    for source in blocks(page, "python"):
+        exec(source, {})

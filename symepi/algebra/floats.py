@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Expr, Heaviside, Max, Min, S, Symbol
 
 from symepi.algebra.recheck.values import number_at
-from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot
+from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot, Step
 
 Array = Any
 _FUNCTIONS = ("exp", "log", "sin", "cos", "tanh")
@@ -64,7 +64,7 @@ class Evaluator:
                 return value, scales[0] ** values[1] if node.exp.is_Integer and node.exp > 0 else np.abs(value)
             if isinstance(node, (Max, Min)):
                 value = reduce(np.maximum if isinstance(node, Max) else np.minimum, values)
-            elif isinstance(node, Heaviside):
+            elif isinstance(node, (Heaviside, Step)):
                 value = np.heaviside(values[0], np.nan)
             elif type(node).__name__ in _FUNCTIONS:
                 value = getattr(np, type(node).__name__)(values[0])

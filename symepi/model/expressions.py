@@ -173,6 +173,18 @@ class AgeIntegral(Operator):
     """``integral(EXPR)``"""
 
 
+class Step(Operator):
+    """``step(EXPR)``: 1 where the formula is at least 0, else 0. Its derivative is that away from the jump."""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr | None:
+        known = argument.is_extended_nonnegative if argument.is_number else None
+        return None if known is None else Integer(int(known))
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return S.Zero
+
+
 @dataclass(frozen=True)
 class Relation:
     """``left op right``. Less-than is stored with its sides exchanged, and ``turned`` to be shown as written."""

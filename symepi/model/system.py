@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sympy import Expr, S, Symbol
 
@@ -103,7 +104,7 @@ class Model:
         """Time, unless ``t`` is a parameter, then space and age."""
         return (*(() if TIME in self.domain.signs else (TIME,)), *self.space, *self.age)
 
-    @property
+    @cached_property
     def parameters(self) -> list[Symbol]:
         """The symbols of the equations that are neither states nor coordinates."""
         others = {*self.states, *self.coordinates}

@@ -1,37 +1,87 @@
-"""The right-hand side and its Jacobian as fast functions, built once for any values of the parameters."""
+"""Formulas to NumPy functions, with common subexpressions, built once for any values of the parameters."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-from sympy import Expr, Heaviside, Symbol, lambdify
+import numpy as np
+from sympy import DiracDelta, Expr, Function, Heaviside, S, Symbol, cse, lambdify, numbered_symbols, sift
 
+from symepi.model.expressions import Named, PerronRoot, Step, abbreviations_in, nodes
 from symepi.model.system import TIME
+from symepi.numerics import compiled
+from symepi.numerics.compiled import Kernel
+
+_MODULES = [{"step": compiled.step, "perron_root": compiled.perron_root}, "numpy"]
 
 
-@dataclass(frozen=True)
-class Kernel:
-    """Each takes the states, the time and the parameters. The entries may be arrays, one element for each member."""
-
-    rates: Callable[[Any, float, Any], list[Any]]
-    jacobian: Callable[[Any, float, Any], list[list[Any]]]
-
-
-def build_kernel(
-    rates: Sequence[Expr], states: Sequence[Symbol], parameters: Sequence[Symbol], time: Symbol = TIME
-) -> Kernel:
+def compile_formulas(exprs: Iterable[Expr], *groups: Sequence[Symbol] | Symbol) -> compiled.Function:
+    """A function with one argument for each group, which gives the list of the values."""
+    exprs = list(exprs)
+    abbreviations = abbreviations_in(*exprs)
+    symbols = [s for group in groups for s in ([group] if isinstance(group, Symbol) else group)]
     # lambdify runs the code that it prints, so it is shown only names of our own.
-    names = {symbol: Symbol(f"x{n}_") for n, symbol in enumerate((*states, *parameters, time))}
-    arguments = ([names[s] for s in states], names[time], [names[p] for p in parameters])
-    renamed = [rate.xreplace(names) for rate in rates]
-    slopes = [[rate.diff(x) for x in arguments[0]] for rate in renamed]
-    flat = [slope.replace(Heaviside, lambda x, *_: Heaviside(x, 0)) for row in slopes for slope in row]
-    entries, n = lambdify(arguments, flat, "numpy", cse=True), len(states)
+    names = dict(zip((*symbols, *abbreviations), numbered_symbols("a"), strict=False))
+    arguments = [names[group] if isinstance(group, Symbol) else [names[s] for s in group] for group in groups]
 
-    def jacobian(x: Any, t: float, values: Any) -> list[list[Any]]:
-        found = entries(x, t, values)
-        return [found[i * n : (i + 1) * n] for i in range(n)]
+    def printable(expr: Expr) -> Expr:
+        expr = expr.replace(PerronRoot, lambda F, V: Function("perron_root")(*F, *V))
+        expr = expr.replace(Heaviside, lambda x, *_: Step(x)).replace(DiracDelta, lambda *_: S.Zero)
+        return expr.xreplace(names).replace(Step, Function("step"))
 
-    return Kernel(lambdify(arguments, renamed, "numpy", cse=True), jacobian)
+    def shared(values: list[Expr]) -> tuple[list[tuple[Symbol, Expr]], list[Expr]]:
+        steps, reduced = cse(values, numbered_symbols("b"), order="none")
+        return [*((names[named], printable(named.meaning)) for named in abbreviations), *steps], reduced
+
+    return lambdify(arguments, list(map(printable, exprs)), _MODULES, cse=shared, docstring_limit=0)
+
+
+class _Hoisting:
+    """Takes out whatever depends on the parameters alone, to be worked out once and not at each step."""
+
+    def __init__(self, moving: Iterable[Symbol]) -> None:
+        self.moving, self.constants = set(moving), dict[Expr, Symbol]()
+
+    def __call__(self, exprs: Sequence[Expr]) -> list[Expr]:
+        new: dict[Expr, Expr] = {}  # for the nodes that move
+        for node in nodes(*exprs):
+            if node in self.moving:
+                new[node] = node
+            elif isinstance(node, Named) and node.meaning in new:
+                new[node] = new[node.meaning]
+            elif any(arg in new for arg in node.args):
+                if node.is_Add or node.is_Mul:
+                    moving, fixed = sift(node.args, lambda arg: arg in new, binary=True)
+                    new[node] = node.func(self._constant(node.func(*fixed)), *(new[arg] for arg in moving))
+                else:
+                    new[node] = node.func(*(new[arg] if arg in new else self._constant(arg) for arg in node.args))
+        return [new[expr] if expr in new else self._constant(expr) for expr in exprs]
+
+    def _constant(self, expr: Expr) -> Expr:
+        if expr.is_Number:
+            return expr
+        if expr.could_extract_minus_sign() and not expr.is_Add:  # a flow's two ends then share their product
+            return -self._constant(-expr)
+        return self.constants.setdefault(expr, Symbol(f"_constant{len(self.constants)}"))
+
+
+@lru_cache(maxsize=32)
+def build_kernel(
+    exprs: tuple[Expr, ...], states: tuple[Symbol, ...], parameters: tuple[Symbol, ...], time: Symbol = TIME
+) -> Kernel:
+    hoisted = _Hoisting((*states, time))
+    values = hoisted(exprs)
+    index = {state: j for j, state in enumerate(states)}
+    pattern = sorted((i, index[x]) for i, value in enumerate(values) for x in value.free_symbols if x in index)
+    slopes = [values[i].diff(states[j]) for i, j in pattern]
+    constants = list(hoisted.constants.values())
+    rows, columns = np.array(pattern, int).reshape(-1, 2).T
+    return Kernel(
+        compile_formulas(hoisted.constants, parameters),
+        compile_formulas(values, states, time, constants),
+        compile_formulas(slopes, states, time, constants),
+        (len(values), len(states)),
+        rows,
+        columns,
+    )

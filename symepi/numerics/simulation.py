@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
-from math import ceil, isfinite
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from math import ceil
 
 import numpy as np
 from scipy.integrate import LSODA, ODEintWarning, odeint
-from sympy import Dummy, Expr, Symbol
+from sympy import Symbol
 
-from symepi.algebra.functions import calls_in
-from symepi.algebra.recheck.values import number_at
 from symepi.errors import InputError, SimulationError
-from symepi.model.expressions import symbols_in
-from symepi.model.system import TIME, Model, Scenario
+from symepi.model.system import Model
 from symepi.model.typed import decimal
-from symepi.numerics.kernels import Kernel, build_kernel
+from symepi.numerics import accuracy
+from symepi.numerics.accuracy import accepted_steps
+from symepi.numerics.compiled import Array
+from symepi.numerics.posing import Values
+from symepi.numerics.switches import NEAR, switch_times
 
-Array = Any
 MOST_POINTS = 1_000_000
 _WATCHED = 2000  # times at which the signs are looked at, however few rows are asked for
-_STEPS = 200_000  # between two rows
-_MARGIN = 1e-3  # LSODA bounds the error of one step, so it is asked for less than the whole may have
+Rates = Callable[[Array, float], Array]
 
 
 @dataclass(frozen=True)
@@ -36,145 +36,160 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class _Problem:
+class Run:
+    """``start`` holds the model's states in turn, once or for each cell. ``stops`` are 0, the switches and the end."""
+
     model: Model
-    kernel: Kernel
-    parameters: tuple[float, ...]
+    rates: Rates
+    jacobian: Rates
     start: Array
-    longest_step: float
+    stops: Array
+    drifts: bool
     rtol: float
     atol: Array
+    band: dict[str, int] = field(default_factory=dict)  # ml and mu, if the Jacobian is banded
 
-    def floor(self, values: Array) -> Array:
-        """How far below zero the solver's own error could take each state."""
-        return -1e3 * (self.atol + self.rtol * np.abs(values).max(axis=0))
+    @property
+    def longest_step(self) -> float:
+        return self.stops[-1] / accuracy.LEAST_STEPS * self.drifts
+
+    def between(self, low: float, high: float) -> tuple[Rates, Rates]:
+        """The rates of one stretch, in a time from 0, where floating point leaves room for the small first steps."""
+        near = NEAR * self.stops[-1]
+
+        def time(s: float) -> float:
+            return low + min(max(s, near), high - low - near)  # at a switch, the rates are this stretch's
+
+        return lambda x, s: self.rates(x, time(s)), lambda x, s: self.jacobian(x, time(s))
+
+    def state(self, index: int) -> Symbol:
+        return self.model.states[index % len(self.model.states)]
 
 
-def simulate(model: Model, scenario: Scenario, until: float | None, points: int, tolerance: float) -> Solution:
+def check_points(points: int) -> None:
+    if not 2 <= points <= MOST_POINTS:
+        raise InputError(f"{points} points cannot be given", f"Ask for 2 to {MOST_POINTS}.")
+
+
+def check_start(model: Model, start: Array, end: float) -> None:
+    """``start`` has a row for each state."""
+    for state, values in zip(model.states, start, strict=True):
+        if not np.all(np.isfinite(values) & (values >= 0)):
+            cause = f"the initial {state} {'is negative' if np.isfinite(values).all() else 'has no finite value'}"
+            raise InputError(cause, "States are non-negative numbers.", model.place_of("initial"))
+    if not 0 < end < np.inf:
+        raise InputError(f"the end time cannot be {end:g}", "Give a positive number.", model.place_of("until"))
+
+
+def simulate(values: Values, points: int, tolerance: float) -> Solution:
     """A failure, a blow-up or a negative state is an error, never a result."""
-    if not 2 <= points <= MOST_POINTS or not 1e-10 <= tolerance <= 1e-2:
-        remedy = f"Ask for 2 to {MOST_POINTS} points, and a tolerance from 1e-10 to 1e-2."
-        raise InputError("the number of points or the tolerance is out of range", remedy)
-    problem, end = _posed(model, scenario, until, tolerance)
+    check_points(points)
+    accuracy.check_tolerance(tolerance)
+    if not values.is_uniform():
+        raise InputError("this version does not simulate over space or age", "Use uniform values.")
+    problem, model = values.problem(), values.model
+    kernel = problem.kernel
+    with np.errstate(all="ignore"):
+        parameters = list(np.array(problem.parameters([]), float))
+        *start, end = np.array(problem.start([]), float)
+        check_start(model, np.array(start), end)
+        constants = kernel.constants(parameters)
+        stops = switch_times(problem.switches, parameters, end)
+    run = Run(
+        model,
+        lambda x, t: kernel.values(x, t, constants),
+        lambda x, t: kernel.jacobians(x[:, None], t, constants)[0],
+        np.array(start),
+        stops,
+        problem.drifts,
+        *accuracy.tolerances(np.array(start), tolerance),
+    )
     stride = ceil(_WATCHED / (points - 1))
     times = np.linspace(0, end, stride * (points - 1) + 1)
+    return Solution(model.states, times[::stride], solve(run, times)[::stride])
+
+
+def solve(run: Run, times: Array) -> Array:
+    """A row for each of ``times``, which run from 0 to the end."""
+    rows, x = np.empty((len(times), len(run.start))), run.start
+    near = NEAR * run.stops[-1]
+    rows[0] = x
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", ODEintWarning)  # odeint only warns when it fails; its status is read below
-        values, status = odeint(
-            problem.kernel.rates,
-            problem.start,
-            times,
-            (problem.parameters,),
-            problem.kernel.jacobian,
-            full_output=True,
-            rtol=problem.rtol,
-            atol=problem.atol,
-            tcrit=[end],
-            hmax=problem.longest_step,
-            mxstep=_STEPS,
+        for low, high in pairwise(run.stops):
+            first, last = np.searchsorted(times, [low + near, high + near])
+            rates, jacobian = run.between(low, high)
+            found, status = odeint(
+                rates,
+                x,
+                np.concatenate([[low], np.minimum(times[first:last], high), [high]]) - low,
+                Dfun=jacobian,
+                full_output=True,
+                rtol=run.rtol,
+                atol=run.atol,
+                tcrit=[high - low],
+                hmax=run.longest_step,
+                mxstep=accuracy.STEPS,
+                **run.band,
+            )
+            if status["message"] != "Integration successful." or not np.isfinite(found).all():
+                raise _diagnosis(run)
+            rows[first:last], x = found[1:-1], found[-1]
+        if (rows.min(axis=0) < _floor(run, rows.max(axis=0))).any():
+            raise _diagnosis(run)
+    return np.maximum(rows, 0, out=rows)
+
+
+def _floor(run: Run, largest: Array) -> Array:
+    """On a grid, a state's error may spread from the cell in which it is largest."""
+    n = len(run.model.states)
+    return accuracy.floor(np.tile(largest.reshape(-1, n).max(axis=0), len(largest) // n), run.rtol, run.atol)
+
+
+def _steps(run: Run) -> Iterator[tuple[float, Array]]:
+    """The solver's own steps, until it ends or sticks."""
+    x = run.start
+    for low, high in pairwise(run.stops):
+        rates, jacobian = run.between(low, high)
+        solver = LSODA(
+            lambda s, x, rates=rates: rates(x, s),
+            0,
+            x,
+            high - low,
+            max_step=run.longest_step or np.inf,
+            rtol=run.rtol,
+            atol=run.atol,
+            jac=lambda s, x, jacobian=jacobian: jacobian(x, s),
+            lband=run.band.get("ml"),
+            uband=run.band.get("mu"),
         )
-        if (
-            status["message"] != "Integration successful."
-            or not np.isfinite(values).all()
-            or (values < problem.floor(values)).any()
-        ):
-            raise _diagnosis(problem, end)
-    return Solution(model.states, times[::stride], np.maximum(values[::stride], 0))
+        for s, x in accepted_steps(solver):
+            yield low + s, x
+        if solver.status != "finished" or x is not solver.y:
+            return
 
 
-def _number(expr: Expr, what: str, model: Model, key: str) -> float:
-    value = number_at(expr, {}, 17)
-    if value is None or not isfinite(float(value)):
-        raise InputError(f"{what} has no finite value", "Check its formula.", model.place_of(key))
-    return float(value)
-
-
-def _posed(model: Model, scenario: Scenario, until: float | None, tolerance: float) -> tuple[_Problem, float]:
-    applied = [scenario.apply(e) for e in (*model.reactions.values(), *scenario.initial.values())]
-    if model.age or set(symbols_in(*applied)) & set(model.space):
-        remedy = (
-            "With uniform rates and uniform initial values, diffusion has no effect and the model can be simulated."
-        )
-        raise InputError(
-            "this version does not simulate over space or age", remedy, model.place_of("age" if model.age else "space")
-        )
-    missing = [s.name for s in symbols_in(*applied) if s not in (*model.states, *model.coordinates)]
-    missing += sorted({call.name for call in calls_in(applied)})
-    missing += [f"the initial {state}" for state in model.states if state not in scenario.initial]
-    missing += ["until"] * (until is None and scenario.until is None)
-    if missing:
-        remedy = "Give them under parameters, initial and until, or with --set and --until."
-        raise InputError(f"there is no value for {', '.join(missing)}", remedy, model.place_of("parameters"))
-    end = _number(scenario.apply(scenario.until), "until", model, "until") if until is None else until
-    if not (end > 0 and isfinite(end)):
-        raise InputError(f"the end time cannot be {end:g}", "Give a positive number.")
-    start = np.array(
-        [_number(scenario.apply(scenario.initial[s]), f"the initial {s}", model, "initial") for s in model.states]
-    )
-    if (start < 0).any():
-        raise InputError(
-            f"the initial {model.states[start.argmin()]} is negative",
-            "States are non-negative.",
-            model.place_of("initial"),
-        )
-    # Values that vary in time, and functions, are written into the kernel; constant ones are its arguments.
-    is_time = TIME in model.coordinates
-    formulas = {p: v for p, v in scenario.parameters.items() if (is_time and scenario.apply(v).has(TIME))}
-    rates = [
-        Scenario(parameters=formulas, functions=scenario.functions).apply(rate) for rate in model.reactions.values()
-    ]
-    constants = [s for s in symbols_in(*rates) if s not in (*model.states, *model.coordinates)]
-    values = tuple(np.float64(_number(scenario.apply(p), p.name, model, "parameters")) for p in constants)
-    kernel = build_kernel(rates, model.states, constants, TIME if is_time else Dummy())
-    # A long step could pass over a short change in a rate without seeing it.
-    longest = end / 2000 if is_time and any(rate.has(TIME) for rate in rates) else 0.0
-    scale = np.where(start > 0, start, start[start > 0].min(initial=1.0))
-    rtol = tolerance * _MARGIN
-    return _Problem(model, kernel, values, start, longest, rtol, rtol * 1e-9 * scale), end
-
-
-def _diagnosis(problem: _Problem, end: float) -> SimulationError:
+def _diagnosis(run: Run) -> SimulationError:
     """Go over the same ground step by step, to find when and in which state it went wrong."""
-    kernel, states = problem.kernel, problem.model.states
-    solver = LSODA(
-        lambda t, x: kernel.rates(x, t, problem.parameters),
-        0,
-        problem.start,
-        end,
-        max_step=problem.longest_step or np.inf,
-        rtol=problem.rtol,
-        atol=problem.atol,
-        jac=lambda t, x: kernel.jacobian(x, t, problem.parameters),
-    )
-    size, t, x, peak = max(problem.start.max(), 1), 0.0, problem.start, problem.start
+    size, t, x, peak = max(run.start.max(), 1), 0.0, run.start, run.start
     negative: tuple[Symbol, float] | None = None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        for _ in range(_STEPS):
-            solver.step()
-            if (
-                solver.status == "failed"
-                or not np.isfinite(solver.y).all()
-                or solver.t <= t
-                or np.abs(x).max() > 1e30 * size
-            ):
-                break
-            peak = np.maximum(peak, np.abs(solver.y))
-            if not negative and (below := solver.y < problem.floor(peak[None, :])).any():
-                i = int(below.argmax())
-                negative = states[i], t + (solver.t - t) * max(0, x[i]) / (x[i] - solver.y[i])
-            t, x = solver.t, solver.y.copy()
-            if solver.status == "finished":
-                break
+    for later, y in _steps(run):
+        peak = np.maximum(peak, np.abs(y))
+        if not negative and (below := y < _floor(run, peak)).any():
+            i = int(below.argmax())
+            negative = run.state(i), t + (later - t) * max(0, x[i]) / (x[i] - y[i])
+        t, x = later, y
+        if np.abs(x).max() > 1e30 * size:
+            break
     causes = [f"{negative[0]} turns negative at t = {decimal(negative[1], 4)}"] if negative else []
-    worst = states[int(np.abs(x).argmax())]
-    if t < end and np.abs(x).max() > 1e6 * size:
+    worst, is_short = run.state(int(np.abs(x).argmax())), t < run.stops[-1] * (1 - NEAR)
+    if is_short and np.abs(x).max() > accuracy.HUGE * size:
         causes.append(f"{worst} blows up near t = {decimal(t, 4)}")
-    elif t < end or not causes:
-        rates = np.abs(np.nan_to_num(np.array(kernel.rates(x, t, problem.parameters), float), nan=np.inf))
-        worst = states[int(rates.argmax())]
+    elif is_short or not causes:
+        rates = np.abs(np.nan_to_num(np.array(run.rates(x, np.float64(t)), float), nan=np.inf))
+        worst = run.state(int(rates.argmax()))
         causes.append(
             f"the solver fails at t = {decimal(t, 4)}, where {worst} changes fastest or its rate has no value"
         )
     remedy = "Check the signs in its equation, and look for a division by zero; 'symepi analyze' names likely slips."
-    return SimulationError(", and ".join(causes), remedy, problem.model.place_of(negative[0] if negative else worst))
+    return SimulationError(", and ".join(causes), remedy, run.model.place_of(negative[0] if negative else worst))

@@ -25,11 +25,13 @@ from symepi.model.expressions import (
     Op,
     Operator,
     Relation,
+    Step,
     Unspecified,
     Written,
     is_defined,
     nodes,
     size,
+    symbols_in,
 )
 from symepi.model.prose import Notice, say
 from symepi.model.system import Definition
@@ -242,6 +244,8 @@ class _Builder:
             return self.integral(*node.children)
         if name in scope.functions:
             return Unspecified(name, order, *self.arguments(node, 1))
+        if node.word == "step" and name not in (scope.known or ()):
+            return self.step(node)
         if not order and (builtin := ELEMENTARY.get(name) or scope.operators.get(name)):
             arguments = self.arguments(node, builtin[0])
             if name == "diff" and not arguments[1].is_Symbol:
@@ -257,6 +261,13 @@ class _Builder:
         if self.source(node.children[0]) in scope.coordinates:
             remedy = f"Write {name} alone, and give its formula under parameters."
         raise self.error(node, f"{name} is not a known function", did_you_mean(name, scope.functions, remedy))
+
+    def step(self, node: Node) -> Expr:
+        (argument,) = self.arguments(node, 1)
+        for state in (s for s in symbols_in(argument) if s.name in self.scope.states):
+            remedy = "Write a steep switch, such as (1 + tanh(...))/2, in its place."
+            raise self.error(node, f"a step in the state {state} may leave the equations without a solution", remedy)
+        return Step(argument)
 
     def integral(self, integrand: Node, variable: Node, low: Node, high: Node) -> Expr:
         if variable.kind != "name" or ARGUMENT in self.bound.values():

@@ -142,9 +142,9 @@ def unused_values(model: Model) -> list[Notice]:
     return notices
 
 
-def with_values(model: Model, values: Mapping[str, str], origin: str) -> Model:
-    """The model with ``values`` laid over every scenario. A state's value is its initial one."""
-    scope = Scope(
+def value_scope(model: Model) -> Scope:
+    """The names that a formula from outside the file may use."""
+    return Scope(
         states=[state.name for state in model.states],
         coordinates=[symbol.name for symbol in model.coordinates],
         functions=model.functions,
@@ -153,7 +153,11 @@ def with_values(model: Model, values: Mapping[str, str], origin: str) -> Model:
         unknown_remedy="A value is a number, or a formula in the model's parameters.",
         pi_is_parameter=Symbol("pi") in model.parameters,
     )
-    top = Scenario()
+
+
+def with_values(model: Model, values: Mapping[str, str], origin: str) -> Model:
+    """The model with ``values`` laid over every scenario. A state's value is its initial one."""
+    scope, top = value_scope(model), Scenario()
     for name, value in values.items():
         place = Place(f"{origin} {name}={value}")
         key, text = Text(name, place), Text(value, place)

@@ -70,6 +70,13 @@ class Runner:
     def run(self, task: Callable[..., Result], *arguments: object) -> Result:
         return limited(self.seconds, task, self._pickled, *arguments)
 
+    def needed(self, task: Callable[..., Result], *arguments: object) -> Result:
+        """For a task without which nothing can go on."""
+        try:
+            return self.run(task, *arguments)
+        except Stopped as stop:
+            raise DerivationError(f"the derivation was stopped, since {stop}", "Raise --timeout.") from None
+
     def derivation(self, scenario: str | None) -> Results:
         """Raises ``DerivationError`` where there is no R0."""
         derived = self.study.next_generation

@@ -26,9 +26,11 @@ from symepi.model.expressions import (
     Dot,
     PerronRoot,
     Relation,
+    Step,
     Unspecified,
     contains,
     is_defined,
+    nodes,
     rewrite,
     sides_of,
     symbols_in,
@@ -142,6 +144,8 @@ class Setting:
             return 0 * variable
         if (contains(expr, PerronRoot, AgeIntegral) and variable not in self.model.states) or expr.has(AgeIntegral):
             raise Undecided("This version cannot differentiate a spectral radius with no closed form, or an integral.")
+        if any(isinstance(node, Step) and variable in symbols_in(node) for node in nodes(expr)):
+            raise Undecided("A step has no derivative in {} where it jumps.", variable)
         slope = (expr if variable in self.model.states else unfold(expr)).diff(variable)
         if slope.has(Heaviside, Derivative):
             raise Undecided("A max, a min or an abs has no derivative in {} where its branches meet.", variable)

@@ -7,13 +7,31 @@ import secrets
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from symepi.errors import InputError, Place
+from symepi.model.prose import listed
+
+NUMBERS = (".csv", ".png", ".pdf", ".svg")
 
 
-def check_target(path: Path, inputs: Iterable[Path]) -> None:
+def check_targets(paths: Iterable[str | os.PathLike[str]], inputs: Sequence[Path], suffixes: Sequence[str]) -> None:
+    seen = set()
+    for path in map(Path, paths):
+        _check_target(path, inputs)
+        if path.suffix.lower() not in suffixes:
+            raise InputError(
+                "this kind of file cannot be written here",
+                f"End its name in {listed(suffixes, 'or')}.",
+                Place(str(path)),
+            )
+        if path.resolve() in seen:
+            raise InputError("two results would go to this file", "Give each its own.", Place(str(path)))
+        seen.add(path.resolve())
+
+
+def _check_target(path: Path, inputs: Iterable[Path]) -> None:
     place = Place(str(path))
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError("this is an input, so it is not written over", "Choose another name.", place)

@@ -46,9 +46,30 @@ def test_functions_and_awkward_names():
 
 def test_a_kernel_takes_many_parameter_sets_at_once():
     x, y, a = symbols("x y a")
-    kernel = build_kernel([expr("a*x*y"), expr("-y^2")], [x, y], [a])
-    assert kernel.rates([2, 3], 0, [np.array([1, 10])])[0].tolist() == [6, 60]
-    assert kernel.jacobian([2, 3], 0, [5]) == [[15, 10], [0, -6]]
+    kernel = build_kernel((expr("a*x*y"), expr("-y^2")), (x, y), (a,))
+    states, constants = np.array([[2.0, 2], [3, 3]]), kernel.constants([np.array([1, 10])])
+    assert kernel.values(states, 0, constants)[0].tolist() == [6, 60]
+    assert kernel.jacobians(states, 0, constants)[1].tolist() == [[30, 20], [0, -6]]
+
+
+@pytest.mark.parametrize(
+    ("rate", "total"),
+    [
+        ("1e6*(step(t - 700) - step(t - 700.000001))", 1),
+        ("1e8*max(0, 1e-4 - abs(t - 333.3333))", 1),
+        ("step(sin(pi*t))", 500),
+        ("step(t) + step(t - 1000) + step(-1)", 1000),
+    ],
+)
+def test_the_solver_stops_at_every_switch(rate, total):
+    run = simulated(f"x' = {rate}", "initial: {x: 0}", until=1000, points=3)
+    assert run["x"][-1] == pytest.approx(total, rel=1e-6)
+
+
+def test_a_step_in_a_state_is_refused_and_step_is_still_a_name():
+    with pytest.raises(symepi.InputError, match="step in the state x"):
+        simulated("x' = step(1 - x)", "")
+    assert simulated("x' = step", "parameters: {step: 2}\ninitial: {x: 0}", until=1)["x"][-1] == pytest.approx(2)
 
 
 @pytest.mark.parametrize(

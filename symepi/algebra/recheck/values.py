@@ -11,7 +11,7 @@ import sympy
 from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
 from sympy import Expr, Float, Max, Min, Rational, S, Symbol
 
-from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot, Relation, nodes, substitute, unfold
+from symepi.model.expressions import Enclosed, Named, PerronRoot, RealRoot, Relation, Step, nodes, substitute, unfold
 
 Value = Any  # an exact fmpq, or an arb ball that holds the true value
 _BITS = (128, 512, 4096)
@@ -64,6 +64,8 @@ def _apply(node: Expr, parts: list[Value]) -> Value:
         return reduce(arb.max if sign > 0 else arb.min, map(arb, parts))
     if isinstance(node, sympy.Heaviside) and (parts[0] > 0 or parts[0] < 0):
         return fmpq(int(parts[0] > 0))
+    if isinstance(node, Step) and (parts[0] >= 0 or parts[0] < 0):
+        return fmpq(int(parts[0] >= 0))
     if node in (S.Pi, S.Exp1):
         return arb.pi() if node is S.Pi else arb.const_e()
     if isinstance(node, (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tanh)):

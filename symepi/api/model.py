@@ -1,0 +1,192 @@
+"""A model, and all that can be asked of it."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from symepi import examples
+from symepi.api.results import Analysis, Derivation, Verdicts
+from symepi.errors import DerivationError, InputError, Place, did_you_mean
+from symepi.model import system
+from symepi.readers.modelfile import read_model, read_model_file
+from symepi.readers.values import with_values
+from symepi.verify.run import Runner
+from symepi.views import files
+
+if TYPE_CHECKING:
+    from symepi.api.numbers import Branches, CriticalValue, Sensitivity, Sweep, Trajectory
+    from symepi.api.runs import Experiment
+
+TIMEOUT = 20.0
+_LONGEST_TIMEOUT, _MOST_DIGITS = 1_000_000, 1000
+
+
+def load(source: str | os.PathLike[str]) -> Model:
+    """Read a model file, or the bundled example of this name."""
+    path, bundled = Path(source), examples.paths()
+    if not os.path.isfile(path) and os.fspath(source) in bundled:
+        path = bundled[os.fspath(source)]
+    elif not os.path.lexists(path):
+        remedy = did_you_mean(path.name, bundled, "Check the path; 'symepi examples' lists the bundled models.")
+        raise InputError("there is no such file or example", remedy, Place(os.fspath(source)))
+    return Model(read_model_file(path, os.fspath(source)), path)
+
+
+def loads(text: str) -> Model:
+    """Read the text of a model file."""
+    return Model(read_model(text, "<text>"))
+
+
+class Model:
+    """A model with its claims. Get one from ``load`` or ``loads``. ``timeout`` is in seconds, for each step."""
+
+    def __init__(self, model: system.Model, path: Path | None = None) -> None:
+        self._model, self._inputs = model, [path.resolve()] if path else []
+        self._runners: dict[float, Runner] = {}
+        self._jobs: dict[object, Any] = {}
+
+    def __repr__(self) -> str:
+        return f"<symepi.Model {self._model.title or self._model.file!r}: {', '.join(self.states)}>"
+
+    @property
+    def states(self) -> list[str]:
+        return [state.name for state in self._model.states]
+
+    @property
+    def parameters(self) -> list[str]:
+        return [parameter.name for parameter in self._model.parameters]
+
+    def with_values(self, values: Mapping[str, object]) -> Model:
+        """A copy with these values laid over every scenario. A state's value is its initial one."""
+        return self._with_values({name: str(value) for name, value in values.items()}, "with_values")
+
+    def _with_values(self, values: Mapping[str, str], origin: str) -> Model:
+        return Model(with_values(self._model, values, origin), *self._inputs)
+
+    def _runner(self, scenario: str | None, timeout: float) -> Runner:
+        self._model.scenario(scenario)
+        if math.isnan(timeout) or timeout <= 0:
+            raise InputError(f"the time limit cannot be {timeout:g}", "Give a positive number of seconds.")
+        if timeout not in self._runners:
+            self._runners[timeout] = Runner(self._model, min(timeout, _LONGEST_TIMEOUT))
+        return self._runners[timeout]
+
+    def r0(self, *, scenario: str | None = None, timeout: float = TIMEOUT) -> Derivation:
+        """The disease-free state, F, V and R0. Raises ``DerivationError`` for a model that has none."""
+        runner = self._runner(scenario, timeout)
+        try:
+            return Derivation(runner.derivation(scenario))
+        except DerivationError as error:
+            raised = DerivationError(error.cause, error.remedy, error.place or self._model.place_of("equations"))
+            for notice in runner.notices:  # a slip is often the cause
+                raised.add_note(f"warning: {notice}")
+            raise raised from None
+
+    def verify(self, *, scenario: str | None = None, timeout: float = TIMEOUT) -> Verdicts:
+        """The verdict on each claim. With ``scenario``, the claims about other scenarios are left out."""
+        if not self._model.claims:
+            raise InputError(
+                "the file has no claims", "Add some under claims, or use analyze.", Place(self._model.file)
+            )
+        return Verdicts(self._runner(scenario, timeout).verdicts(scenario))
+
+    def analyze(self, *, scenario: str | None = None, timeout: float = TIMEOUT, digits: int = 8) -> Analysis:
+        """All that can be derived, and the verdicts. ``digits`` is the precision of the endemic states."""
+        if not 1 <= digits <= _MOST_DIGITS:
+            raise InputError(f"{digits} digits cannot be given", f"Ask for 1 to {_MOST_DIGITS}.")
+        return Analysis(self._runner(scenario, timeout).analysis(scenario, digits))
+
+    def simulate(
+        self, *, scenario: str | None = None, until: float | None = None, points: int = 501, tolerance: float = 1e-7
+    ) -> Trajectory:
+        """The solution from the initial values, at evenly spaced times. Raises ``SimulationError`` if it goes wrong."""
+        return self._experiment(scenario, TIMEOUT).simulate(until, points, tolerance)
+
+    def _experiment(self, scenario: str | None, timeout: float) -> Experiment:
+        from symepi.api.runs import Experiment
+
+        return Experiment(self._model, scenario, lambda: self._runner(scenario, timeout), self._inputs, self._jobs)
+
+    def _check_targets(self, paths: Sequence[str | Path]) -> None:
+        """Before a long run, not after it."""
+        files.check_targets(paths, self._inputs, files.NUMBERS)
+
+    def r0_at(self, values: Mapping[str, Any], *, scenario: str | None = None, timeout: float = TIMEOUT) -> Any:
+        """R0 at NumPy arrays of values, which broadcast together; NaN where it has none."""
+        return self._experiment(scenario, timeout).r0_at(values)
+
+    def sweep(
+        self,
+        vary: Mapping[str, Any],
+        *,
+        outputs: Sequence[str] = ("R0",),
+        of: str | None = None,
+        samples: int | None = None,
+        seed: int = 0,
+        until: float | None = None,
+        tolerance: float = 1e-5,
+        out: str | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = False,
+        scenario: str | None = None,
+        timeout: float = TIMEOUT,
+    ) -> Sweep:
+        """The outputs on a grid or, with ``samples``, a Latin hypercube. A run to ``out`` resumes if it was stopped."""
+        from symepi.api.runs import Means, Question
+
+        question, means = Question(outputs, of, until, tolerance), Means(out, workers, scheduler, progress)
+        return self._experiment(scenario, timeout).sweep(vary, samples, seed, question, means)
+
+    def critical(
+        self, name: str, within: Any = None, *, scenario: str | None = None, timeout: float = TIMEOUT
+    ) -> CriticalValue:
+        """The values of a parameter at which R0 = 1, and their formula where the equation is linear."""
+        return self._experiment(scenario, timeout).critical(name, within)
+
+    def branches(
+        self, name: str, within: Any, *, of: str | None = None, scenario: str | None = None, timeout: float = TIMEOUT
+    ) -> Branches:
+        """The bifurcation diagram in one parameter."""
+        return self._experiment(scenario, timeout).branches(name, within, of)
+
+    def sensitivity(
+        self,
+        method: str = "elasticity",
+        vary: Mapping[str, Any] | None = None,
+        *,
+        output: str = "R0",
+        of: str | None = None,
+        samples: int = 1024,
+        seed: int = 0,
+        until: float | None = None,
+        tolerance: float = 1e-5,
+        members: str | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = False,
+        scenario: str | None = None,
+        timeout: float = TIMEOUT,
+    ) -> Sensitivity:
+        """``method`` is elasticity, prcc or sobol. The last two keep their runs in ``members``, and resume from it."""
+        from symepi.api.runs import Means, Question
+
+        question, means = Question([output], of, until, tolerance), Means(members, workers, scheduler, progress)
+        return self._experiment(scenario, timeout).sensitivity(method, vary, samples, seed, question, means)
+
+    def report(
+        self, path: str | os.PathLike[str], *, scenario: str | None = None, timeout: float = TIMEOUT
+    ) -> Analysis:
+        """Write the appendix, as ``.tex`` or, with pdflatex, as ``.pdf``."""
+        target, suffix = Path(path), Path(path).suffix.lower()
+        files.check_targets([target], self._inputs, (".tex", ".pdf"))
+        if suffix == ".pdf":
+            files.require_pdflatex(target)
+        analysis = self.analyze(scenario=scenario, timeout=timeout)
+        source = analysis.latex()
+        files.write_whole(target, files.compiled(source, target) if suffix == ".pdf" else source.encode())
+        return analysis

@@ -1,0 +1,225 @@
+"""The numerical results. Their columns are NumPy arrays."""
+
+from __future__ import annotations
+
+import csv
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sympy import Expr
+
+from symepi.errors import InputError, did_you_mean
+from symepi.model.expressions import DerivedR0, unfold
+from symepi.model.prose import Notice
+from symepi.numerics.jobs import Chunk
+from symepi.views import figures, files, indices, sweeps, tables, thresholds, trajectories
+from symepi.views.blocks import Glossary, Section
+from symepi.views.data import FORMAT
+from symepi.views.terminal import Terminal
+from symepi.views.writer import Writer
+
+if TYPE_CHECKING:
+    from symepi.analysis.critical import Critical, Diagram
+    from symepi.analysis.outputs import Plan
+    from symepi.analysis.sensitivity import Indices
+    from symepi.numerics.designs import Design
+    from symepi.numerics.simulation import Solution
+
+
+def _column(columns: Mapping[str, Any], name: str) -> Any:
+    if name not in columns:
+        raise KeyError(f"there is no column {name}. {did_you_mean(name, columns, 'There are ' + ', '.join(columns))}")
+    return columns[name]
+
+
+class Saved(ABC):
+    """A result that has a table and a figure."""
+
+    def __init__(self, inputs: Sequence[Path], notices: Iterable[Notice] = ()) -> None:
+        self._inputs, self.warnings = inputs, list(dict.fromkeys(map(str, notices)))
+
+    @abstractmethod
+    def csv(self) -> str: ...
+
+    @abstractmethod
+    def _draw(self, figure: Any) -> None: ...
+
+    def _bytes(self, path: Path) -> bytes:
+        suffix = path.suffix.lower()
+        return self.csv().encode() if suffix == ".csv" else figures.rendered(self._draw, suffix)
+
+    def save(self, *paths: str | os.PathLike[str]) -> None:
+        """Write ``.csv`` tables and ``.png``, ``.pdf`` or ``.svg`` figures. If one name is refused, none is written."""
+        files.check_targets(paths, self._inputs, files.NUMBERS)
+        for path, data in [(path, self._bytes(path)) for path in map(Path, paths)]:
+            files.write_whole(path, data)
+
+
+class Described(Saved):
+    """One that also reads as text, and as JSON."""
+
+    @abstractmethod
+    def _section(self) -> Section: ...
+
+    @abstractmethod
+    def _data(self, write: Writer) -> dict[str, Any]: ...
+
+    def as_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints."""
+        write = Writer(())
+        return {"format": FORMAT, **self._data(write), "where": write.where(), "warnings": self.warnings}
+
+    def _text(self, terminal: Terminal, proofs: bool = False) -> str:
+        return terminal.document("", [self._section()])
+
+    def __repr__(self) -> str:
+        return "\n".join([self._text(Terminal()), *(f"warning: {warning}" for warning in self.warnings)])
+
+
+class Trajectory(Saved):
+    """``t`` and ``trajectory["I"]`` are NumPy arrays."""
+
+    def __init__(self, solution: Solution, inputs: Sequence[Path], notices: Iterable[Notice]) -> None:
+        super().__init__(inputs, notices)
+        self._solution = solution
+        self.t, self.states = solution.times, [state.name for state in solution.states]
+
+    def __getitem__(self, state: str) -> Any:
+        return _column(dict(zip(self.states, self._solution.values.T, strict=True)), state)
+
+    def __repr__(self) -> str:
+        return f"<symepi.Trajectory of {', '.join(self.states)} to t = {self.t[-1]:g}>"
+
+    def csv(self) -> str:
+        return trajectories.as_csv(self._solution)
+
+    def _draw(self, figure: Any) -> None:
+        trajectories.draw(self._solution, figure)
+
+
+class Sweep(Saved):
+    """``sweep["R0"]`` has an element for each member, NaN where it failed; ``failures`` says why, by member."""
+
+    def __init__(
+        self,
+        design: Design,
+        plan: Plan,
+        columns: Sequence[str],
+        source: list[Chunk] | Path,
+        inputs: Sequence[Path],
+        notices: Iterable[Notice],
+    ) -> None:
+        super().__init__(inputs, notices)
+        self._design, self._plan, self.columns, self._source = design, plan, list(columns), source
+
+    @cached_property
+    def _whole(self) -> Chunk:
+        """A table on disk is read only if it is asked for."""
+        if isinstance(self._source, list):
+            columns = {name: np.concatenate([c.columns[name] for c in self._source]) for name in self.columns}
+            return Chunk(
+                0, columns, {c.start + n: cause for c in self._source for n, cause in sorted(c.troubles.items())}
+            )
+        numbers, troubles = np.empty((len(self.columns), len(self))), {}
+        with self._source.open(encoding="utf-8", newline="") as stream:
+            next(stream)
+            for n, (_, *cells, status) in enumerate(csv.reader(stream)):
+                numbers[:, n] = [float(cell or "nan") for cell in cells]
+                if status != sweeps.OK:
+                    troubles[n] = status
+        return Chunk(0, dict(zip(self.columns, numbers, strict=True)), troubles)
+
+    @property
+    def failures(self) -> dict[int, str]:
+        return self._whole.troubles
+
+    def __len__(self) -> int:
+        return self._design.size
+
+    def __getitem__(self, name: str) -> Any:
+        return _column(self._whole.columns, name)
+
+    def __repr__(self) -> str:
+        return f"<symepi.Sweep of {len(self)} members: {', '.join(self.columns)}>"
+
+    def csv(self) -> str:
+        return tables.as_csv(sweeps.header(self.columns), []) + sweeps.rows(self._whole)
+
+    def _draw(self, figure: Any) -> None:
+        sweeps.draw(self._design, self._whole.columns, self._plan.outputs, self._plan.watched, figure)
+
+
+class CriticalValue(Described):
+    """``values`` are those at which R0 passes 1. ``expr`` is their formula, where there is one."""
+
+    def __init__(self, critical: Critical, inputs: Sequence[Path], notices: Iterable[Notice]) -> None:
+        super().__init__(inputs, notices)
+        self._critical = critical
+        self.values = [crossing.value for crossing in critical.scan.crossings] if critical.scan else None
+        self.expr: Expr | None = next((unfold(f) for of, f in critical.formulas if of == DerivedR0()), None)
+
+    def _section(self) -> Section:
+        return thresholds.critical_section(self._critical)
+
+    def _data(self, write: Writer) -> dict[str, Any]:
+        return thresholds.critical_data(self._critical, write)
+
+    def csv(self) -> str:
+        return tables.as_csv([self._critical.parameter.name], [self.values or []])
+
+    def _draw(self, figure: Any) -> None:
+        raise InputError("a critical value has no figure", "Sweep over the parameter to draw R0.")
+
+
+class Branches(Described):
+    """``branches["level"]`` is a column of the table. ``points`` lists the thresholds, folds and Hopf points."""
+
+    def __init__(self, diagram: Diagram, inputs: Sequence[Path], notices: Iterable[Notice]) -> None:
+        super().__init__(inputs, notices)
+        self._diagram, self.points = diagram, thresholds.special_points(diagram)
+
+    def __getitem__(self, name: str) -> Any:
+        return np.array(_column(dict(zip(*thresholds.diagram_columns(self._diagram), strict=True)), name))
+
+    def _section(self) -> Section:
+        return thresholds.diagram_section(self._diagram)
+
+    def _data(self, write: Writer) -> dict[str, Any]:
+        return {"parameter": self._diagram.span.name, "points": self.points}
+
+    def csv(self) -> str:
+        return thresholds.diagram_csv(self._diagram)
+
+    def _draw(self, figure: Any) -> None:
+        thresholds.draw_diagram(self._diagram, figure)
+
+
+class Sensitivity(Described):
+    """``values`` has the elasticities, PRCCs or total indices, the largest first; ``formulas``, the elasticities."""
+
+    def __init__(self, found: Indices, inputs: Sequence[Path], notices: Iterable[Notice]) -> None:
+        super().__init__(inputs, (*notices, *found.notices))
+        self._found, measure = found, "total" if found.method == "sobol" else found.method
+        self.values = {index.parameter.name: index.measures[measure] for index in found.indices}
+        self.formulas = {
+            i.parameter.name: unfold(f) for i in found.indices for of, f in i.formulas if of == DerivedR0()
+        }
+
+    def _section(self) -> Section:
+        return indices.section(self._found, Glossary(()))
+
+    def _data(self, write: Writer) -> dict[str, Any]:
+        return indices.as_data(self._found, write)
+
+    def csv(self) -> str:
+        return indices.as_csv(self._found)
+
+    def _draw(self, figure: Any) -> None:
+        if all(value is None for value in self.values.values()):
+            raise InputError("there are no numbers to draw", " ".join(self.warnings))
+        indices.draw(self._found, figure)

@@ -1,0 +1,129 @@
+"""The command line. SymPy is imported only once a command needs it."""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symepi import examples
+from symepi.cli import numbers
+from symepi.cli.common import File, Json, Proofs, Scenario, Timeout, Values, loaded, show, warn
+from symepi.errors import InputError, SymepiError, did_you_mean
+
+app = typer.Typer(
+    help="Derive R0 from an epidemic model's equations, check a paper's formulas, and write the appendix.",
+    epilog="Try: symepi analyze mating",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.command()
+def r0(
+    file: File, as_json: Json = False, scenario: Scenario = None, values: Values = None, timeout: Timeout = 20
+) -> None:
+    """Derive the disease-free state, F, V and R0."""
+    show(loaded(file, values).r0(scenario=scenario, timeout=timeout), as_json)
+
+
+@app.command()
+def analyze(
+    file: File,
+    as_json: Json = False,
+    proofs: Proofs = False,
+    scenario: Scenario = None,
+    values: Values = None,
+    timeout: Timeout = 20,
+    digits: Annotated[int, typer.Option(metavar="N", help="The precision of the endemic states.")] = 8,
+) -> None:
+    """Derive all that can be derived, then give the verdicts on any claims."""
+    show(loaded(file, values).analyze(scenario=scenario, timeout=timeout, digits=digits), as_json, proofs)
+
+
+@app.command()
+def verify(
+    file: File,
+    as_json: Json = False,
+    proofs: Proofs = False,
+    scenario: Scenario = None,
+    values: Values = None,
+    timeout: Timeout = 20,
+) -> None:
+    """Check the claims. Exit 0: all hold; 1: one is refuted; 3: none is refuted, one is undecided."""
+    verdicts = loaded(file, values).verify(scenario=scenario, timeout=timeout)
+    show(verdicts, as_json, proofs)
+    words = {verdict.verdict for verdict in verdicts.values()}
+    raise typer.Exit(1 if "refuted" in words else 3 if "undecided" in words else 0)
+
+
+@app.command()
+def report(
+    file: File,
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="OUT", help="The file to write: .tex, or .pdf with pdflatex.")
+    ],
+    scenario: Scenario = None,
+    values: Values = None,
+    timeout: Timeout = 20,
+) -> None:
+    """Write the LaTeX appendix."""
+    warn(loaded(file, values).report(out, scenario=scenario, timeout=timeout))
+    print(f"wrote {out}", file=sys.stderr)
+
+
+for command in (numbers.simulate, numbers.sweep, numbers.sensitivity):
+    app.command()(command)
+
+
+@app.command("examples")
+def show_examples(
+    name: Annotated[str | None, typer.Argument(help="Print this example's file.")] = None, as_json: Json = False
+) -> None:
+    """List the bundled examples, or print one to start from."""
+    import yaml
+
+    texts = {stem: path.read_text(encoding="utf-8") for stem, path in examples.paths().items()}
+    if name is not None and name not in texts:
+        raise InputError(f"there is no example {name}", did_you_mean(name, texts, "'symepi examples' lists them."))
+    titles = {stem: yaml.load(text, yaml.BaseLoader)["title"] for stem, text in texts.items() if name in (None, stem)}
+    if as_json:
+        print(
+            json.dumps(
+                {"format": 1, "examples": [{"name": s, "title": t, "text": texts[s]} for s, t in titles.items()]},
+                indent=1,
+            )
+        )
+    else:
+        print(texts[name].rstrip() if name else "\n".join(f"{stem:28}{title}" for stem, title in titles.items()))
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"symepi {version('symepi')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def main() -> None:
+    try:
+        app()
+    except SymepiError as error:
+        from symepi.views.terminal import harmless
+
+        print(harmless("\n".join([*getattr(error, "__notes__", ()), f"error: {error}"])), file=sys.stderr)
+        sys.exit(2)

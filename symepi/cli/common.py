@@ -1,0 +1,65 @@
+"""The options and the printing that the commands share."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from typing import TYPE_CHECKING, Annotated, TextIO
+
+import typer
+
+from symepi.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from symepi.api.model import Model
+    from symepi.api.numbers import Described, Saved
+    from symepi.api.results import Result
+    from symepi.views.terminal import Terminal
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A model file, or the name of a bundled example.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Proofs = Annotated[bool, typer.Option("--proofs", help="Print the steps of each proof.")]
+Scenario = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Use this scenario's values; skip claims on others.")
+]
+Values = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a value. May be repeated.")]
+Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for each step and each claim.")]
+
+
+def loaded(file: str, values: list[str] | None) -> Model:
+    from symepi.api.model import load
+
+    return load(file)._with_values(pairs("--set", values), "--set") if values else load(file)
+
+
+def pairs(flag: str, entries: list[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for entry in entries or ():
+        name, equals, value = (part.strip() for part in entry.partition("="))
+        if not equals or name in found:
+            cause = f"{name} is set twice" if equals else "this has no ="
+            raise InputError(cause, f"Write {flag} name=value once for each name.", Place(f"{flag} {entry}"))
+        found[name] = value
+    return found
+
+
+def terminal(stream: TextIO) -> Terminal:
+    from symepi.views.terminal import ALPHABET, Terminal
+
+    greek = ALPHABET.encode(stream.encoding or "ascii", "replace").count(b"?") == 0
+    colour = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
+    return Terminal(min(shutil.get_terminal_size((110, 0)).columns, 140), greek, colour)
+
+
+def warn(result: Result | Saved) -> None:
+    from symepi.views.terminal import harmless
+
+    for warning in result.warnings:
+        print(f"warning: {harmless(warning)}", file=sys.stderr)
+
+
+def show(result: Result | Described, as_json: bool, proofs: bool = False) -> None:
+    print(json.dumps(result.as_dict(), indent=1) if as_json else result._text(terminal(sys.stdout), proofs), flush=True)
+    warn(result)

@@ -5,11 +5,12 @@ symepi's includes its warnings, its check of the hypotheses and its time-limit p
 """
 
 import json
-import resource
 import statistics
 import subprocess
 import sys
 import time
+
+from measuring import peak_memory
 
 LIMIT = 60
 REPEATS = 3
@@ -82,8 +83,7 @@ def measure(tool, lines, infected):
         start = time.perf_counter()
         R0Model("\n".join(lines), infected=infected).R0  # noqa: B018
         seconds = time.perf_counter() - start
-    peak = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return seconds, peak_memory()
 
 
 def best(tool, model):

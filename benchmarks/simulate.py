@@ -6,11 +6,9 @@ first members, is under each of ``ERRORS``. Building the kernels, or loading the
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
-import time
 from itertools import product
 from pathlib import Path
 
@@ -18,6 +16,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import numpy as np
 import sympy
+from measuring import peak_memory, timed
 
 import symepi
 from symepi.analysis.study import Study
@@ -41,15 +40,6 @@ X0 = [float(START.get(name, 0)) for name in MODEL.states]
 def sweep(members, tolerance, **options):
     vary = dict.fromkeys(NAMES, "20%")
     return MODEL.sweep(vary, samples=members, outputs=["final"], until=UNTIL, tolerance=tolerance, **options)
-
-
-def timed(function, *arguments, repeats=1, **options):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = function(*arguments, **options)
-        times.append(time.perf_counter() - start)
-    return min(times), result
 
 
 def scipy_loop(infected, method):
@@ -145,10 +135,7 @@ def to_disk(members, tolerance):
     sweep(1, tolerance)
     with tempfile.TemporaryDirectory() as folder:
         seconds, _ = timed(sweep, members, tolerance, workers=1, out=Path(folder, "members.csv"), repeats=2)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    if Path("/proc/self/status").exists():  # on Linux, getrusage counts the parent's peak too
-        peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
-    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return seconds, peak_memory()
 
 
 def scaling(tolerance):

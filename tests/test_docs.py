@@ -48,7 +48,7 @@ def test_the_stored_report_has_the_current_verdicts():
     assert verdicts(stored) == verdicts(symepi.load("mating").analyze(timeout=120).latex()) != []
 
 
-@pytest.mark.parametrize("page", ["docs/numerics.md"])
+@pytest.mark.parametrize("page", ["docs/numerics.md", "docs/space-and-age.md"])
 def test_the_commands_and_the_python_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for source in blocks(page, "yaml"):
@@ -57,7 +57,7 @@ def test_the_commands_and_the_python_of_a_page_run(page, tmp_path, monkeypatch):
         arguments = shlex.split(line, comments=True)[1:]
         result = CliRunner().invoke(app, arguments, catch_exceptions=False)
         written = [path for flag, path in pairwise(arguments) if flag in ("--out", "-o", "--plot", "--fields")]
-        assert result.exit_code == 0
+        assert result.exit_code == 0, line
         assert all((tmp_path / path).stat().st_size for path in written) if written else result.stdout
     for source in blocks(page, "python"):
         exec(source, {})

@@ -16,12 +16,6 @@ from symepi.model.expressions import Relation
 from symepi.readers.modelfile import read_model_file
 
 FILES = [*examples.paths().values(), *sorted((Path(__file__).parent / "cases").glob("*.yaml"))]
-# What needs a discretisation in space or age, which this version answers with "undecided".
-BEYOND = {"malaria_age_patches": r".", "schistosomiasis_diffusion": r"fig3|fig4|slow_mixing"}
-
-
-def is_beyond(path, label):
-    return path.stem in BEYOND and re.search(BEYOND[path.stem], label)
 
 
 def found(pattern):
@@ -29,7 +23,6 @@ def found(pattern):
         pytest.param(path, *match.groups(), id=f"{path.stem}-{match[1][:30]}")
         for path in FILES
         for match in re.finditer(pattern, path.read_text(encoding="utf-8"), re.M)
-        if not is_beyond(path, match[0]) or "id:" in match[0]
     ]
 
 
@@ -69,6 +62,15 @@ def test_value(path, scenario, wanted, tolerance):
     assert loaded(path).r0(scenario=scenario).value == pytest.approx(float(wanted), abs=float(tolerance))
 
 
+@pytest.mark.parametrize(
+    ("path", "state", "until", "scenario", "wanted", "tolerance"),
+    found(r"^# expect (\w+) at (\S+) in (\w+) = (\S+) \+- (\S+)"),
+)
+def test_simulation(path, state, until, scenario, wanted, tolerance):
+    run = loaded(path).simulate(scenario=scenario, until=float(until))
+    assert run[state][-1] == pytest.approx(float(wanted), abs=float(tolerance))
+
+
 @pytest.mark.parametrize(("path", "word"), found(r"^# expect warning (.*)"))
 def test_warning(path, word):
     try:
@@ -89,12 +91,9 @@ def test_refusal(path, word):
 @pytest.mark.parametrize(("path", "claim", "wanted", "repair"), found(r"id: (\S+)  # expect (\w+)( with repair)?"))
 def test_verdict(path, claim, wanted, repair):
     verdict = verdicts(path)[claim]
-    if is_beyond(path, claim):
-        assert verdict.verdict in (wanted, "undecided")
-    else:
-        assert verdict.verdict == wanted, verdict.explanation
-        assert wanted != "refuted" or verdict.witness or verdict.correction
-        assert verdict.repairs or not repair
+    assert verdict.verdict == wanted, verdict.explanation
+    assert wanted != "refuted" or verdict.witness or verdict.correction
+    assert verdict.repairs or not repair
 
 
 @pytest.mark.parametrize("path", examples.paths().values(), ids=examples.paths())

@@ -73,8 +73,8 @@ class NextGeneration:
 def require_constant(model: Model) -> None:
     """Refuse the models whose R0 is not the spectral radius of a matrix."""
     if model.age:
-        remedy = "This version derives R0 for ordinary and reaction-diffusion equations."
-        raise DerivationError("the R0 of an age-structured model is not that of F and V", remedy, model.place_of("age"))
+        remedy = "Only its R0 and its disease-free profile can be checked."
+        raise DerivationError("an age-structured model has no matrices F and V", remedy, model.place_of("age"))
     for equation in model.equations:
         for coordinate in set(model.coordinates) & (equation.reaction.free_symbols | equation.diffusion.free_symbols):
             what = "time" if coordinate == TIME else f"the position {coordinate}"

@@ -12,7 +12,8 @@ from sympy import Add, Expr, S, Symbol
 from symepi.analysis.infection import assignments
 from symepi.analysis.linearise import Point
 from symepi.analysis.region import conserved_totals
-from symepi.analysis.study import Study, varying
+from symepi.analysis.structure import Structure, discretised, posed, structure
+from symepi.analysis.study import Study, is_structured, varying
 from symepi.analysis.supports import supports
 from symepi.errors import DerivationError, InputError, did_you_mean
 from symepi.model.expressions import ARGUMENT, PerronRoot, Relation, contains, symbols_in
@@ -53,6 +54,7 @@ class Plan:
     disease_free: Expr = S.NaN  # the watched quantity there
     incidence: Expr | None = None
     equilibrium: Equilibrium | None = None
+    structure: Structure | None = None  # in place of ``r0``, over space or age
 
 
 def check_outputs(outputs: Sequence[str]) -> tuple[str, ...]:
@@ -65,6 +67,10 @@ def check_outputs(outputs: Sequence[str]) -> tuple[str, ...]:
 
 def plan(study: Study, scenario: Scenario, outputs: tuple[str, ...], watched: Expr | None) -> Plan:
     """The symbolic part. ``scenario`` holds the values that are not varied."""
+    if is_structured(study, scenario):
+        if outputs != ("R0",):
+            raise InputError("over space or age, only R0 is swept", "Simulate or analyze each case for the rest.")
+        return Plan(outputs, S.Zero, structure=structure(study))
     if watched is None:
         watched = Add(*study.infected) if set(outputs) != {"R0"} else S.Zero
     found = Plan(outputs, watched)
@@ -136,6 +142,10 @@ def build_job(plan: Plan, values: Values, names: tuple[str, ...], tolerance: flo
         _guards(values, assumed, "the values break the assumption {}"),
         tolerance=tolerance,
     )
+    if plan.structure:
+        if any(values.scenario.apply(e).has(values.time) for e in formulas_of(plan, values)):
+            raise DerivationError("the values let a rate vary in time, so there is no R0", "Give it a constant.")
+        return replace(job, r0=discretised(plan.structure, values), columns=("R0", "R0_error"), chunk=4)
     if plan.r0 is not None:
         needs = _guards(values, plan.conditions, "R0 needs {}")
         job = replace(job, r0=Formula(values.function([plan.r0]), needs))
@@ -153,6 +163,8 @@ def build_job(plan: Plan, values: Values, names: tuple[str, ...], tolerance: flo
 def formulas_of(plan: Plan, values: Values) -> list[Expr]:
     """All that the outputs are computed from."""
     exprs = [plan.watched, *[plan.r0] * (plan.r0 is not None)]
+    if plan.structure:
+        exprs += posed(plan.structure, values).formulas
     if plan.equilibrium:
         exprs += plan.equilibrium.sides
     if _SOLVED & set(plan.outputs):

@@ -20,6 +20,7 @@ from symepi.model.system import Scenario
 from symepi.numerics.compiled import Array
 from symepi.numerics.designs import Listed, spread
 from symepi.numerics.kernels import compile_formulas
+from symepi.numerics.structured.threshold import Discretised, Operator
 
 _SHOWN = 2000  # nodes in a number whose elasticities are worth writing out
 
@@ -125,6 +126,18 @@ def _elasticities_at(r0: Expr, parameters: list[Symbol], scenario: Scenario) -> 
         return [None] * len(point)
     function = compile_formulas([r0], parameters)
     return by_differences(lambda members: function(members)[0], np.array(point, float))
+
+
+def on_one_grid(r0: Discretised, names: Sequence[str], point: Array) -> Indices:
+    """Over space or age. The grids are held, since a change of grid would look like a corner."""
+    cells = max(Operator(r0.medium, r0.splitting, point).r0().estimates[0].cells)
+    held = replace(r0, medium=replace(r0.medium, cells=r0.medium.cells or (cells if cells > 1 else None)))
+    values = by_differences(lambda members: held(members, members.shape[1])[0]["R0"], point, 1e-3)
+    indices = [
+        Index(Symbol(name), {"elasticity": value and round(value, 5)})
+        for name, value in zip(names, values, strict=True)
+    ]
+    return Indices("elasticity", "R0", S.Zero, ranked(indices, "elasticity"))
 
 
 def partial_rank_correlations(ranges: Sequence[Range], inputs: Array, output: Array) -> tuple[Index, ...]:

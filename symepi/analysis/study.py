@@ -122,6 +122,21 @@ def varying(model: Model, scenario: Scenario) -> list[str]:
     return [name for name, value in values.items() if set(symbols_in(scenario.apply(value))) & set(model.coordinates)]
 
 
+def is_structured(study: Study, scenario: Scenario | None) -> bool:
+    """Whether R0 is that of an operator over space or age, and not that of a matrix."""
+    model = study.model
+    if model.age or not model.space:
+        return bool(model.age)
+    exprs = [part for e in model.equations for part in (e.reaction, e.diffusion)]
+    if scenario and study.derived:
+        exprs += [
+            scenario.initial.get(s, S.Zero)
+            for s, symbol in study.derived.disease_free.free.items()
+            if symbol in symbols_in(study.derived.r0)
+        ]
+    return bool(set(symbols_in(*map((scenario or Scenario()).apply, exprs))) & set(model.space))
+
+
 @dataclass(frozen=True)
 class Valuation:
     """R0 at a scenario's values, or the names that it lacks."""
@@ -183,6 +198,4 @@ def valuation(study: Study, name: str | None) -> Valuation:
         return Valuation(scenario.name, None, (), tuple(notices))
     notices += _unsettled(model, derived, scenario)
     missing = lacking(model, [expr])
-    if not missing and symbols_in(expr):
-        notices.append(Notice(say("R0 has no value here: it needs an initial value that varies with position."), place))
     return Valuation(scenario.name, None if broken or missing else number_at(expr, {}), tuple(missing), tuple(notices))

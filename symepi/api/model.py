@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -64,6 +65,17 @@ class Model:
         """A copy with these values laid over every scenario. A state's value is its initial one."""
         return self._with_values({name: str(value) for name, value in values.items()}, "with_values")
 
+    def with_grid(self, *, cells: int | None = None, tolerance: float | None = None) -> Model:
+        """A copy that takes this many cells along each axis of space or age, or refines its grids to this tolerance."""
+        model = self._model
+        if not (model.space or model.age):
+            raise InputError("this model has no grid", "Give it a space or an age.", Place(model.file))
+        if (cells is not None and cells < 4) or (tolerance is not None and not 1e-10 <= tolerance <= 1e-2):
+            raise InputError(
+                "this grid cannot be used", "Ask for at least 4 cells, and a tolerance from 1e-10 to 1e-2."
+            )
+        return Model(replace(model, cells=cells, tolerance=tolerance), *self._inputs)
+
     def _with_values(self, values: Mapping[str, str], origin: str) -> Model:
         return Model(with_values(self._model, values, origin), *self._inputs)
 
@@ -101,7 +113,12 @@ class Model:
         return Analysis(self._runner(scenario, timeout).analysis(scenario, digits))
 
     def simulate(
-        self, *, scenario: str | None = None, until: float | None = None, points: int = 501, tolerance: float = 1e-7
+        self,
+        *,
+        scenario: str | None = None,
+        until: float | None = None,
+        points: int = 501,
+        tolerance: float | None = None,
     ) -> Trajectory:
         """The solution from the initial values, at evenly spaced times. Raises ``SimulationError`` if it goes wrong."""
         return self._experiment(scenario, TIMEOUT).simulate(until, points, tolerance)
@@ -111,9 +128,9 @@ class Model:
 
         return Experiment(self._model, scenario, lambda: self._runner(scenario, timeout), self._inputs, self._jobs)
 
-    def _check_targets(self, paths: Sequence[str | Path]) -> None:
+    def _check_targets(self, paths: Sequence[str | Path], suffixes: Sequence[str] = files.NUMBERS) -> None:
         """Before a long run, not after it."""
-        files.check_targets(paths, self._inputs, files.NUMBERS)
+        files.check_targets(paths, self._inputs, suffixes)
 
     def r0_at(self, values: Mapping[str, Any], *, scenario: str | None = None, timeout: float = TIMEOUT) -> Any:
         """R0 at NumPy arrays of values, which broadcast together; NaN where it has none."""

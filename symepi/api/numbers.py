@@ -17,7 +17,7 @@ from symepi.errors import InputError, did_you_mean
 from symepi.model.expressions import DerivedR0, unfold
 from symepi.model.prose import Notice
 from symepi.numerics.jobs import Chunk
-from symepi.views import figures, files, indices, sweeps, tables, thresholds, trajectories
+from symepi.views import fields, figures, files, indices, sweeps, tables, thresholds, trajectories
 from symepi.views.blocks import Glossary, Section
 from symepi.views.data import FORMAT
 from symepi.views.terminal import Terminal
@@ -40,6 +40,8 @@ def _column(columns: Mapping[str, Any], name: str) -> Any:
 class Saved(ABC):
     """A result that has a table and a figure."""
 
+    _suffixes: Sequence[str] = files.NUMBERS
+
     def __init__(self, inputs: Sequence[Path], notices: Iterable[Notice] = ()) -> None:
         self._inputs, self.warnings = inputs, list(dict.fromkeys(map(str, notices)))
 
@@ -55,7 +57,7 @@ class Saved(ABC):
 
     def save(self, *paths: str | os.PathLike[str]) -> None:
         """Write ``.csv`` tables and ``.png``, ``.pdf`` or ``.svg`` figures. If one name is refused, none is written."""
-        files.check_targets(paths, self._inputs, files.NUMBERS)
+        files.check_targets(paths, self._inputs, self._suffixes)
         for path, data in [(path, self._bytes(path)) for path in map(Path, paths)]:
             files.write_whole(path, data)
 
@@ -82,12 +84,27 @@ class Described(Saved):
 
 
 class Trajectory(Saved):
-    """``t`` and ``trajectory["I"]`` are NumPy arrays."""
+    """``t`` and ``trajectory["I"]`` are NumPy arrays: over space the mean, and over age the integral.
+
+    ``fields`` holds the grid and the states on it, which ``save`` writes to ``.npz``. ``error`` is theirs, relative.
+    """
+
+    _suffixes = (*files.NUMBERS, ".npz")
 
     def __init__(self, solution: Solution, inputs: Sequence[Path], notices: Iterable[Notice]) -> None:
         super().__init__(inputs, notices)
         self._solution = solution
         self.t, self.states = solution.times, [state.name for state in solution.states]
+        on_grid = solution.fields
+        self.error = on_grid.error if on_grid else None
+        self.fields = {"t": self.t} | (
+            fields.arrays(on_grid.axes, on_grid.grid, solution.states, on_grid.values)
+            if on_grid
+            else {name: self[name] for name in self.states}
+        )
+
+    def _bytes(self, path: Path) -> bytes:
+        return fields.archive(self.fields) if path.suffix.lower() == ".npz" else super()._bytes(path)
 
     def __getitem__(self, state: str) -> Any:
         return _column(dict(zip(self.states, self._solution.values.T, strict=True)), state)
@@ -99,7 +116,10 @@ class Trajectory(Saved):
         return trajectories.as_csv(self._solution)
 
     def _draw(self, figure: Any) -> None:
-        trajectories.draw(self._solution, figure)
+        if on_grid := self._solution.fields:
+            fields.draw_solution(self.t, self._solution.states, on_grid, figure)
+        else:
+            trajectories.draw(self._solution, figure)
 
 
 class Sweep(Saved):

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from sympy import Expr, ImmutableMatrix
 
+from symepi.errors import InputError, Place
 from symepi.model.expressions import unfold
 from symepi.verify.results import Results
+from symepi.views import files
 from symepi.views.data import as_data, number
 from symepi.views.outline import outline
 from symepi.views.terminal import Terminal
@@ -40,37 +45,42 @@ class Result:
 
 
 class Derivation(Result):
-    """The formulas are SymPy's, in plain symbols, with every abbreviation written out."""
+    """The formulas are SymPy's, in plain symbols, with every abbreviation written out.
 
-    @property
-    def _derived(self) -> Any:
-        return self._results.derived
+    ``expr`` is R0, or ``None`` where it has no closed form. ``value`` is ``None`` where values are missing, and
+    ``error`` unless the value comes from a grid. Over space or age, ``dfe`` holds only the states that have a formula;
+    over age there is no ``F`` or ``V``.
+    """
+
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self.error: float | None = None
+        if found := results.structured:
+            self._form: Any = found.structure
+            self._r0, self._dfe, self.value = found.closed, found.profile, found.value
+            self.error = found.estimate.error if found.estimate and found.exact is None else None
+        else:
+            self._form = derived = results.derived
+            assert derived
+            self._r0, self._dfe = derived.r0 if derived.has_closed_form else None, derived.disease_free.values
+            self.value = number(results.valuation.value) if results.valuation else None
+        self.infected: list[str] = [state.name for state in self._form.infected]
 
     @property
     def expr(self) -> Expr | None:
-        """R0; ``None`` where it has no closed form."""
-        return unfold(self._derived.r0) if self._derived.has_closed_form else None
-
-    @property
-    def value(self) -> float | None:
-        """R0 at the scenario's values; ``None`` where some are missing."""
-        return number(self._results.valuation.value) if self._results.valuation else None
-
-    @property
-    def infected(self) -> list[str]:
-        return [state.name for state in self._derived.infected]
+        return None if self._r0 is None else unfold(self._r0)
 
     @property
     def dfe(self) -> dict[str, Expr]:
-        return {state.name: unfold(value) for state, value in self._derived.disease_free.values.items()}
+        return {state.name: unfold(value) for state, value in self._dfe.items()}
 
     @property
-    def F(self) -> ImmutableMatrix:
-        return ImmutableMatrix(self._derived.F).applyfunc(unfold)
+    def F(self) -> ImmutableMatrix | None:
+        return self._form.F and ImmutableMatrix(self._form.F).applyfunc(unfold)
 
     @property
-    def V(self) -> ImmutableMatrix:
-        return ImmutableMatrix(self._derived.V).applyfunc(unfold)
+    def V(self) -> ImmutableMatrix | None:
+        return self._form.V and ImmutableMatrix(self._form.V).applyfunc(unfold)
 
 
 @dataclass(frozen=True)
@@ -113,12 +123,34 @@ class Analysis(Result):
     @property
     def r0(self) -> Derivation | None:
         """``None`` for a model that has no R0; the warnings say why."""
-        results = self._results
-        return (
-            Derivation(Results(results.model, results.notices, results.derived, results.valuation))
-            if results.derived
-            else None
-        )
+        results = replace(self._results, checked=None, survey=None, profiles=None)
+        return Derivation(results) if results.derived or results.structured else None
+
+    @property
+    def profiles(self) -> dict[str, dict[str, Any]]:
+        """Over space or age: the arrays of the "disease-free" and "endemic" profiles and of the "eigenfunction"."""
+        from symepi.views.fields import arrays
+
+        model, found = self._results.model, self._results.profiles
+        axes = [x.name for x in model.space or model.age]
+        return {
+            name: arrays(axes, p.grid, model.states, p.fields) for name, p in (found.found if found else {}).items()
+        }
+
+    def save_profiles(self, *paths: str | os.PathLike[str]) -> None:
+        """Write them as ``.npz``, or draw them as ``.png``, ``.pdf`` or ``.svg``."""
+        from symepi.views import fields, figures
+
+        model, found = self._results.model, self._results.profiles
+        if not found or not found.steady:
+            remedy = "They need rates that vary in space, or an age, and a value for every parameter."
+            raise InputError("there are no profiles", remedy, Place(model.file))
+        files.check_targets(paths, [Path(model.file)], files.FIELDS)
+        draw = partial(fields.draw_profiles, [x.name for x in model.space or model.age], model.states, found.found)
+        flat = {f"{kind}/{name}": array for kind, arrays in self.profiles.items() for name, array in arrays.items()}
+        for path in map(Path, paths):
+            suffix = path.suffix.lower()
+            files.write_whole(path, fields.archive(flat) if suffix == ".npz" else figures.rendered(draw, suffix))
 
     @property
     def verdicts(self) -> Verdicts:

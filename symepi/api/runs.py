@@ -17,7 +17,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.recheck.values import number_at
 from symepi.analysis import critical, sensitivity
 from symepi.analysis.outputs import Plan, build_job, check_outputs, formulas_of, missing_for, plan
-from symepi.analysis.study import Study, broken_assumptions
+from symepi.analysis.study import Study, broken_assumptions, is_structured
 from symepi.api.numbers import Branches, CriticalValue, Sensitivity, Sweep, Trajectory
 from symepi.errors import InputError, Place, did_you_mean
 from symepi.model.expressions import symbols_in
@@ -25,11 +25,12 @@ from symepi.model.prose import Notice, listed, say
 from symepi.model.ranges import Range
 from symepi.model.system import Model
 from symepi.model.text import Text
-from symepi.numerics import workers
+from symepi.numerics import simulation, workers
 from symepi.numerics.designs import Design, Grid, Hypercube
 from symepi.numerics.jobs import Chunk, Job
 from symepi.numerics.posing import Values
-from symepi.numerics.simulation import simulate
+from symepi.numerics.structured import simulation as on_grids
+from symepi.numerics.structured.threshold import Discretised
 from symepi.readers.ranges import read_ranges, varied_name
 from symepi.readers.values import value_scope
 from symepi.verify.run import Runner
@@ -86,11 +87,24 @@ class Experiment:
         self.model, self.name, self.scenario = model, scenario, model.scenario(scenario)
         self.runner, self.inputs, self.jobs = runner, inputs, jobs
 
-    def simulate(self, until: float | None, points: int, tolerance: float) -> Trajectory:
-        solution = simulate(Values(self.model, self.scenario, until=until), points, tolerance)
-        return Trajectory(
-            solution, self.inputs, [*self.model.notices, *broken_assumptions(Study(self.model), self.name)]
-        )
+    def simulate(self, until: float | None, points: int, tolerance: float | None) -> Trajectory:
+        model, values = self.model, Values(self.model, self.scenario, until=until)
+        notices = [*model.notices, *broken_assumptions(Study(model), self.name)]
+        if values.is_uniform() and not (model.cells and model.space):
+            return Trajectory(
+                simulation.simulate(values, points, simulation.TOLERANCE if tolerance is None else tolerance),
+                self.inputs,
+                notices,
+            )
+        tolerance = (model.tolerance or on_grids.TOLERANCE) if tolerance is None else tolerance
+        solution = on_grids.simulate(values, points, tolerance)
+        if solution.fields and solution.fields.error > tolerance and not model.cells:
+            notices.append(
+                Notice(
+                    say("The tolerance was not reached on the finest grid that symepi takes by itself; try --cells.")
+                )
+            )
+        return Trajectory(solution, self.inputs, notices)
 
     def _values(self, names: Sequence[str], question: Question) -> Values:
         return Values(self.model, self.scenario, [Symbol(name) for name in names], question.until)
@@ -112,7 +126,9 @@ class Experiment:
         return self.jobs[key]
 
     def _notices(self, found: Plan, values: Values, names: Sequence[str]) -> list[Notice]:
-        notices = list(self.runner().notices if found.r0 is not None else self.model.notices)
+        notices = list(
+            self.runner().notices if "R0" in found.outputs or "endemic" in found.outputs else self.model.notices
+        )
         reached = values.reaching(formulas_of(found, values))
         if idle := [name for name, symbol in zip(names, values.varied, strict=False) if symbol not in reached]:
             notices.append(Notice(say("No output depends on {}.", listed(map(Symbol, idle)))))
@@ -170,7 +186,7 @@ class Experiment:
     def _fingerprint(self, design: Design, found: Plan, values: Values, job: Job) -> str:
         """All that the rows depend on."""
         model = self.model
-        equations = [(e.state, e.reaction, e.diffusion) for e in model.equations]
+        equations = [(e.state, e.reaction, e.spreads) for e in model.equations]
         choices = (
             model.infected,
             model.new_infections,
@@ -192,7 +208,7 @@ class Experiment:
         found = self._plan(values, question)
         if values.varied[0] not in values.reaching(formulas_of(found, values)):
             raise InputError(f"R0 does not depend on {name}", "Choose one of the parameters in its formula.")
-        formulas = self.runner().needed(critical.critical_formulas, values.scenario, p)
+        formulas = () if found.structure else self.runner().needed(critical.critical_formulas, values.scenario, p)
         if missing := missing_for(found, values):
             values.require([] if formulas else missing)
             return CriticalValue(
@@ -205,8 +221,9 @@ class Experiment:
         elif p in self.model.parameters and p not in self.model.domain.signs:
             span = Range(name, -100 * centre, 100 * centre)
         else:
-            span = Range(name, centre * 1e-12, centre * 1e12, is_logarithmic=True)
-        scan = critical.scan(self._job([name], question)[2], replace(span, count=4801))
+            reach = 1e3 if found.structure else 1e12
+            span = Range(name, centre / reach, centre * reach, is_logarithmic=True)
+        scan = critical.scan(self._job([name], question)[2], replace(span, count=25 if found.structure else 4801))
         return CriticalValue(critical.Critical(p, formulas, scan, current=now), self.inputs, self.runner().notices)
 
     def _number(self, symbol: Symbol) -> float | None:
@@ -237,6 +254,8 @@ class Experiment:
                 raise InputError(
                     "elasticities are those of R0, at one point", "For ranges or other outputs, choose prcc or sobol."
                 )
+            if is_structured(self.runner().study, self.scenario):
+                return self._elasticities_on_a_grid()
             return Sensitivity(
                 self.runner().needed(sensitivity.elasticities, self.name), self.inputs, self.runner().notices
             )
@@ -261,3 +280,10 @@ class Experiment:
         exprs: list[Expr] = formulas_of(found, values)
         reached = self._values([p.name for p in plain], question).reaching(exprs)
         return [p.name for p in plain if p in reached]
+
+    def _elasticities_on_a_grid(self) -> Sensitivity:
+        names = self._influential(Question(["R0"]))
+        job = self._job(names, Question(["R0"]))[2]
+        assert isinstance(job.r0, Discretised)
+        found = sensitivity.on_one_grid(job.r0, names, np.array([self._number(Symbol(name)) for name in names]))
+        return Sensitivity(found, self.inputs, self.runner().notices)

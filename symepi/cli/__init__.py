@@ -11,7 +11,21 @@ import typer
 
 from symepi import examples
 from symepi.cli import numbers
-from symepi.cli.common import File, Json, Proofs, Scenario, Timeout, Values, loaded, show, warn
+from symepi.cli.common import (
+    Cells,
+    Fields,
+    File,
+    GridTolerance,
+    Json,
+    Plot,
+    Proofs,
+    Scenario,
+    Timeout,
+    Values,
+    loaded,
+    show,
+    warn,
+)
 from symepi.errors import InputError, SymepiError, did_you_mean
 
 app = typer.Typer(
@@ -25,10 +39,16 @@ app = typer.Typer(
 
 @app.command()
 def r0(
-    file: File, as_json: Json = False, scenario: Scenario = None, values: Values = None, timeout: Timeout = 20
+    file: File,
+    as_json: Json = False,
+    scenario: Scenario = None,
+    values: Values = None,
+    timeout: Timeout = 20,
+    cells: Cells = None,
+    tolerance: GridTolerance = None,
 ) -> None:
     """Derive the disease-free state, F, V and R0."""
-    show(loaded(file, values).r0(scenario=scenario, timeout=timeout), as_json)
+    show(loaded(file, values, cells, tolerance).r0(scenario=scenario, timeout=timeout), as_json)
 
 
 @app.command()
@@ -39,10 +59,17 @@ def analyze(
     scenario: Scenario = None,
     values: Values = None,
     timeout: Timeout = 20,
+    cells: Cells = None,
+    tolerance: GridTolerance = None,
     digits: Annotated[int, typer.Option(metavar="N", help="The precision of the endemic states.")] = 8,
+    plot: Plot = None,
+    fields: Fields = None,
 ) -> None:
     """Derive all that can be derived, then give the verdicts on any claims."""
-    show(loaded(file, values).analyze(scenario=scenario, timeout=timeout, digits=digits), as_json, proofs)
+    analysis = loaded(file, values, cells, tolerance).analyze(scenario=scenario, timeout=timeout, digits=digits)
+    show(analysis, as_json, proofs)
+    if plot or fields:
+        analysis.save_profiles(*filter(None, (plot, fields)))
 
 
 @app.command()
@@ -53,9 +80,11 @@ def verify(
     scenario: Scenario = None,
     values: Values = None,
     timeout: Timeout = 20,
+    cells: Cells = None,
+    tolerance: GridTolerance = None,
 ) -> None:
     """Check the claims. Exit 0: all hold; 1: one is refuted; 3: none is refuted, one is undecided."""
-    verdicts = loaded(file, values).verify(scenario=scenario, timeout=timeout)
+    verdicts = loaded(file, values, cells, tolerance).verify(scenario=scenario, timeout=timeout)
     show(verdicts, as_json, proofs)
     words = {verdict.verdict for verdict in verdicts.values()}
     raise typer.Exit(1 if "refuted" in words else 3 if "undecided" in words else 0)
@@ -70,9 +99,11 @@ def report(
     scenario: Scenario = None,
     values: Values = None,
     timeout: Timeout = 20,
+    cells: Cells = None,
+    tolerance: GridTolerance = None,
 ) -> None:
     """Write the LaTeX appendix."""
-    warn(loaded(file, values).report(out, scenario=scenario, timeout=timeout))
+    warn(loaded(file, values, cells, tolerance).report(out, scenario=scenario, timeout=timeout))
     print(f"wrote {out}", file=sys.stderr)
 
 

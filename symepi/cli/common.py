@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
@@ -25,13 +26,18 @@ Scenario = Annotated[
     str | None, typer.Option(metavar="NAME", help="Use this scenario's values; skip claims on others.")
 ]
 Values = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a value. May be repeated.")]
+Cells = Annotated[int | None, typer.Option(metavar="N", help="Cells along each axis of space or age, if not refined.")]
+GridTolerance = Annotated[float | None, typer.Option("--grid-tolerance", help="The relative error to refine grids to.")]
+Plot = Annotated[Path | None, typer.Option(metavar="OUT.png", help="A figure: .png, .pdf or .svg.")]
+Fields = Annotated[Path | None, typer.Option(metavar="OUT.npz", help="The states over space or age, for NumPy.")]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for each step and each claim.")]
 
 
-def loaded(file: str, values: list[str] | None) -> Model:
+def loaded(file: str, values: list[str] | None, cells: int | None = None, tolerance: float | None = None) -> Model:
     from symepi.api.model import load
 
-    return load(file)._with_values(pairs("--set", values), "--set") if values else load(file)
+    model = load(file)._with_values(pairs("--set", values), "--set") if values else load(file)
+    return model if cells is None and tolerance is None else model.with_grid(cells=cells, tolerance=tolerance)
 
 
 def pairs(flag: str, entries: list[str] | None) -> dict[str, str]:

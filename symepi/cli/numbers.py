@@ -8,7 +8,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from symepi.cli.common import File, Json, Scenario, Timeout, Values, loaded, pairs, show, warn
+from symepi.cli.common import (
+    Cells,
+    Fields,
+    File,
+    GridTolerance,
+    Json,
+    Plot,
+    Scenario,
+    Timeout,
+    Values,
+    loaded,
+    pairs,
+    show,
+    warn,
+)
 from symepi.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +30,6 @@ if TYPE_CHECKING:
 
 Until = Annotated[float | None, typer.Option(metavar="T", help="The end time, if not the file's.")]
 Out = Annotated[str | None, typer.Option("--out", "-o", metavar="OUT.csv", help="The table; - is standard output.")]
-Plot = Annotated[Path | None, typer.Option(metavar="OUT.png", help="A figure: .png, .pdf or .svg.")]
 Tolerance = Annotated[float, typer.Option(help="The relative error to aim for.")]
 Vary = Annotated[
     list[str] | None,
@@ -42,17 +55,25 @@ def simulate(
     out: Out = None,
     plot: Plot = None,
     points: Annotated[int, typer.Option(metavar="N", help="The number of rows.")] = 501,
-    tolerance: Tolerance = 1e-7,
+    tolerance: Annotated[
+        float | None, typer.Option(help="The relative error to aim for: 1e-7, or 1e-4 on a grid.")
+    ] = None,
+    fields: Fields = None,
+    cells: Cells = None,
     scenario: Scenario = None,
     values: Values = None,
 ) -> None:
     """Solve the equations from the initial values."""
-    model = loaded(file, values)
+    model, paths = loaded(file, values, cells), _files(out, plot, fields)
     model._check_targets(_files(out, plot))
+    model._check_targets(_files(fields), (".npz",))
     trajectory = model.simulate(scenario=scenario, until=until, points=points, tolerance=tolerance)
-    trajectory.save(*_files(out, plot))
-    if out == "-" or (out is None and plot is None):
+    trajectory.save(*paths)
+    if out == "-" or not paths:
         print(trajectory.csv(), end="", flush=True)
+    if trajectory.error is not None:
+        shape = " by ".join(map(str, trajectory.fields[trajectory.states[0]].shape[1:]))
+        print(f"on {shape} cells, the relative error is about {trajectory.error:.1g}", file=sys.stderr)
     warn(trajectory)
 
 
@@ -88,9 +109,11 @@ def sweep(
     scenario: Scenario = None,
     values: Values = None,
     timeout: Timeout = 20,
+    cells: Cells = None,
+    grid_tolerance: GridTolerance = None,
 ) -> None:
     """R0, the endemic level, the peak and the final size over ranges of values; bifurcations; critical values."""
-    model, ranges = loaded(file, values), pairs("--vary", vary)
+    model, ranges = loaded(file, values, cells, grid_tolerance), pairs("--vary", vary)
     model._check_targets(_files(out, plot))
     if (critical or branches) and (samples or scheduler or outputs != "R0"):
         raise InputError("--samples, --scheduler and --outputs are for a table of members", "Leave them out here.")
@@ -136,9 +159,11 @@ def sensitivity(
     scenario: Scenario = None,
     values: Values = None,
     timeout: Timeout = 20,
+    cells: Cells = None,
+    grid_tolerance: GridTolerance = None,
 ) -> None:
     """Rank the parameters: by elasticities of R0, partial rank correlations or Sobol indices."""
-    model = loaded(file, values)
+    model = loaded(file, values, cells, grid_tolerance)
     model._check_targets(_files(out, plot, members))
     result = model.sensitivity(
         method,

@@ -1,6 +1,7 @@
 # The "expect" comments are model-labelled answers; the tests hold symepi to them.
 # expect r0 = beta*phi'(0)/(mu + sigma)
 # expect infected = i
+# expect i at 2000 in pde2 = 0.6507431 +- 1e-5
 # expect dfe s = Lambda/mu
 title: HIV with diffusion and a general incidence
 source: "Mellah, An analytic study of an epidemiological model as system of non-linear equations, master's thesis, Tébessa 2023, system (3.1)."

@@ -2,6 +2,7 @@
 # expect r0 = beta*rho*k_f*Lambda/(mu_se*mu_pe*(mu_fe + rho)*(mu_se + alpha_s))
 # expect dfe X_s = Lambda/mu_se
 # expect warning X_m
+# expect X_p at 500 in fig2 = 869629.384 +- 1
 # expect r0 in fig1 = 0.65235612 +- 1e-7
 title: Schistosomiasis with mating structure
 source: "a paper on the global stability of the schistosomiasis model with mating structure of Qi et al., system (1), with the last term of the second equation as its own analysis uses it."

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from symepi.errors import InputError, Place, did_you_mean
 from symepi.model.claim import Claim
@@ -20,12 +20,20 @@ TIME = Symbol("t")
 
 @dataclass(frozen=True)
 class Equation:
-    """``state' = div(diffusion grad state) + reaction``; ``text`` is the right-hand side as written."""
+    """``state'`` is ``reaction`` plus ``outer*div(inner*grad(state))`` for each pair of ``spreads``.
+
+    ``text`` is the right-hand side as written.
+    """
 
     state: Symbol
     reaction: Expr
-    diffusion: Expr
+    spreads: tuple[tuple[Expr, Expr], ...]
     text: Text
+
+    @property
+    def diffusion(self) -> Expr:
+        """The coefficient of the Laplacian, as long as nothing varies in space."""
+        return Add(*(outer * inner for outer, inner in self.spreads))
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,8 @@ class Model:
     claims: tuple[Claim, ...] = ()
     notices: tuple[Notice, ...] = ()
     places: Mapping[str, Place] = field(default_factory=dict)  # of the top-level keys
+    cells: int | None = None  # along each axis, if the grid is not to refine itself
+    tolerance: float | None = None  # of what is computed on grids
 
     @property
     def states(self) -> tuple[Symbol, ...]:
@@ -106,9 +116,10 @@ class Model:
 
     @cached_property
     def parameters(self) -> list[Symbol]:
-        """The symbols of the equations that are neither states nor coordinates."""
+        """The symbols of the equations, and of their domain, that are neither states nor coordinates."""
         others = {*self.states, *self.coordinates}
         parts = [part for equation in self.equations for part in (equation.reaction, equation.diffusion)]
+        parts += [end for interval in (*self.space.values(), *self.age.values()) for end in interval]
         return [symbol for symbol in symbols_in(*parts, *self.newborn.values()) if symbol not in others]
 
     @property
@@ -155,7 +166,11 @@ class Model:
     def specialised(self, scenario: Scenario) -> Model:
         """The model with the scenario's values written into its equations."""
         equations = tuple(
-            replace(e, reaction=scenario.apply(e.reaction), diffusion=scenario.apply(e.diffusion))
+            replace(
+                e,
+                reaction=scenario.apply(e.reaction),
+                spreads=tuple((scenario.apply(a), scenario.apply(b)) for a, b in e.spreads),
+            )
             for e in self.equations
         )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import combinations
 
@@ -31,6 +32,12 @@ class Values:
         end = scenario.until if until is None else Rational(until)
         self.scenario = replace(scenario, parameters=parameters, initial=initial, until=end)
         self.time = TIME if TIME in model.coordinates else Dummy()
+
+    def of(self, model: Model) -> Values:
+        """The same values, for another form of the model."""
+        other = copy(self)
+        other.model = model
+        return other
 
     def reaching(self, exprs: Iterable[Expr]) -> set[Symbol]:
         """The varied values that ``exprs`` depend on."""
@@ -104,11 +111,15 @@ class Values:
     def switches(self, rates: Iterable[Expr]) -> tuple[list[Expr], bool]:
         """The formulas in time that change sign where a rate jumps or turns, and whether rates vary between."""
         rates = self.inlined(rates)
-        gaps: list[Expr] = []
-        for node in nodes(*rates):
-            if isinstance(node, (Step, Max, Min)):
-                gaps += node.args if isinstance(node, Step) else [a - b for a, b in combinations(node.args, 2)]
-        others = {*self.model.states, *self.model.space, *self.model.age}
-        gaps = [g for g in dict.fromkeys(gaps) if g.has(self.time) and not set(symbols_in(g)) & others]
+        gaps = switching(rates, self.time, {*self.model.states, *self.model.coordinates})
         smooth = (rewrite(rate, lambda node: Dummy() if isinstance(node, Step) else node) for rate in rates)
         return gaps, any(rate.has(self.time) for rate in smooth)
+
+
+def switching(exprs: Iterable[Expr], variable: Symbol, variables: set[Symbol]) -> list[Expr]:
+    """The formulas in this one of the variables that change sign where ``exprs`` jump or turn; inner ones first."""
+    gaps: list[Expr] = []
+    for node in nodes(*exprs):
+        if isinstance(node, (Step, Max, Min)):
+            gaps += node.args if isinstance(node, Step) else [a - b for a, b in combinations(node.args, 2)]
+    return [gap for gap in dict.fromkeys(gaps) if set(symbols_in(gap)) & variables == {variable}]

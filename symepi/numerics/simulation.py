@@ -19,20 +19,35 @@ from symepi.numerics import accuracy
 from symepi.numerics.accuracy import accepted_steps
 from symepi.numerics.compiled import Array
 from symepi.numerics.posing import Values
+from symepi.numerics.structured.grids import Grid
 from symepi.numerics.switches import NEAR, switch_times
 
+TOLERANCE = 1e-7
 MOST_POINTS = 1_000_000
 _WATCHED = 2000  # times at which the signs are looked at, however few rows are asked for
 Rates = Callable[[Array, float], Array]
 
 
 @dataclass(frozen=True)
+class Fields:
+    """``values`` runs over the times, the states and the cells. ``error`` is relative, from the grid before."""
+
+    axes: tuple[str, ...]
+    grid: Grid
+    values: Array
+    error: float
+    tolerance: float
+    is_age: bool
+
+
+@dataclass(frozen=True)
 class Solution:
-    """``values`` has a row for each time and a column for each state."""
+    """``values`` has a row for each time and a column for each state: its mean over space, or integral over age."""
 
     states: tuple[Symbol, ...]
     times: Array
     values: Array
+    fields: Fields | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +77,11 @@ class Run:
 
         return lambda x, s: self.rates(x, time(s)), lambda x, s: self.jacobian(x, time(s))
 
+    def floor(self, largest: Array) -> Array:
+        """On a grid, a state's error may spread from the cell in which it is largest."""
+        n = len(self.model.states)
+        return accuracy.floor(np.tile(largest.reshape(-1, n).max(axis=0), len(largest) // n), self.rtol, self.atol)
+
     def state(self, index: int) -> Symbol:
         return self.model.states[index % len(self.model.states)]
 
@@ -85,8 +105,6 @@ def simulate(values: Values, points: int, tolerance: float) -> Solution:
     """A failure, a blow-up or a negative state is an error, never a result."""
     check_points(points)
     accuracy.check_tolerance(tolerance)
-    if not values.is_uniform():
-        raise InputError("this version does not simulate over space or age", "Use uniform values.")
     problem, model = values.problem(), values.model
     kernel = problem.kernel
     with np.errstate(all="ignore"):
@@ -135,15 +153,9 @@ def solve(run: Run, times: Array) -> Array:
             if status["message"] != "Integration successful." or not np.isfinite(found).all():
                 raise _diagnosis(run)
             rows[first:last], x = found[1:-1], found[-1]
-        if (rows.min(axis=0) < _floor(run, rows.max(axis=0))).any():
+        if (rows.min(axis=0) < run.floor(rows.max(axis=0))).any():
             raise _diagnosis(run)
     return np.maximum(rows, 0, out=rows)
-
-
-def _floor(run: Run, largest: Array) -> Array:
-    """On a grid, a state's error may spread from the cell in which it is largest."""
-    n = len(run.model.states)
-    return accuracy.floor(np.tile(largest.reshape(-1, n).max(axis=0), len(largest) // n), run.rtol, run.atol)
 
 
 def _steps(run: Run) -> Iterator[tuple[float, Array]]:
@@ -175,7 +187,7 @@ def _diagnosis(run: Run) -> SimulationError:
     negative: tuple[Symbol, float] | None = None
     for later, y in _steps(run):
         peak = np.maximum(peak, np.abs(y))
-        if not negative and (below := y < _floor(run, peak)).any():
+        if not negative and (below := y < run.floor(peak)).any():
             i = int(below.argmax())
             negative = run.state(i), t + (later - t) * max(0, x[i]) / (x[i] - y[i])
         t, x = later, y

@@ -85,26 +85,28 @@ def uses_pi_as_parameter(texts: Iterable[Text]) -> bool:
 
 def read_equation(state: Symbol, text: Text, scope: Scope) -> Equation:
     states = [Symbol(name) for name in scope.states]
-    reaction, diffusion = [], S.Zero
+    reaction, spreads = [], []
     for term in Add.make_args(scope.expression(text)):
         if not term.has(Laplacian, Divergence, Gradient):
             reaction.append(term)
             continue
-        coefficient = _diffusion_coefficient(term, state)
-        if coefficient is None or coefficient.has(Laplacian, Divergence, Gradient, *states):
+        pair = _diffusion_coefficients(term, state)
+        if pair is None or any(part.has(Laplacian, Divergence, Gradient, *states) for part in pair):
             remedy = f"Write d*laplacian({state}) or div(d*grad({state})), where d does not depend on the states."
             raise InputError(f"the equation of {state} has a spatial term that is not supported", remedy, text.place)
-        diffusion += coefficient
+        spreads.append(pair)
+    equation = Equation(state, Add(*reaction), tuple(spreads), text)
+    diffusion = equation.diffusion
     if (diffusion.is_Mul and diffusion.as_coeff_Mul()[0] < 0) or diffusion.is_negative:
         raise InputError(f"the diffusion coefficient of {state} is negative", "Check its sign.", text.place)
-    return Equation(state, Add(*reaction), diffusion, text)
+    return equation
 
 
-def _diffusion_coefficient(term: Expr, state: Symbol) -> Expr | None:
+def _diffusion_coefficients(term: Expr, state: Symbol) -> tuple[Expr, Expr] | None:
     outer, operator = term.as_independent(Laplacian, Divergence, as_Add=False)
     if operator == Laplacian(state):
-        return outer
+        return outer, S.One
     if isinstance(operator, Divergence):
         inner, gradient = operator.args[0].as_independent(Gradient, as_Add=False)
-        return outer * inner if gradient == Gradient(state) else None
+        return (outer, inner) if gradient == Gradient(state) else None
     return None

@@ -17,7 +17,7 @@ from symepi.readers.claims import name_in, read_claims, states_in
 from symepi.readers.document import Entry, compose, read_file
 from symepi.readers.equations import head, read_equation, sort_lines, uses_pi_as_parameter
 from symepi.readers.formulas import OVER_AGE, OVER_SPACE, Scope
-from symepi.readers.values import check_not_circular, read_domain, read_scenario, unused_values
+from symepi.readers.values import check_diffusion, check_not_circular, read_domain, read_scenario, unused_values
 
 _VALUE_KEYS = ("parameters", "initial", "until")
 KEYS = (
@@ -157,6 +157,7 @@ def _read_values(fields: Mapping[str, Entry], model: Model, scope: Scope) -> Mod
             raise InputError(
                 "t is time, so a scenario cannot give it a value", "Give it one at the top too.", key.place
             )
+    check_diffusion(model)
     for symbol in (*model.space, *model.age):
         if any(symbol in scenario.parameters for scenario in (model.values, *model.scenarios.values())):
             cause = f"{symbol} is a coordinate, so it cannot be given a value"

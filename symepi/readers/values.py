@@ -116,6 +116,15 @@ def check_not_circular(scenario: Scenario, place: Place) -> None:
         raise InputError(cause, "Give one of them a number.", place) from None
 
 
+def check_diffusion(model: Model) -> None:
+    """Where a coefficient varies, the grid checks it."""
+    for name in (None, *model.scenarios) if model.diffuses else ():
+        for equation in model.equations:
+            if model.scenario(name).apply(equation.diffusion).is_negative:
+                cause = f"the diffusion coefficient of {equation.state} is negative" + f" in {name}" * bool(name)
+                raise InputError(cause, "Check its value.", model.place_of(equation.state))
+
+
 def used_in_values(model: Model) -> list[Symbol]:
     """The symbols that the equations or the formulas of some scenario depend on."""
     formulas = [
@@ -123,7 +132,6 @@ def used_in_values(model: Model) -> list[Symbol]:
         for scenario in (model.values, *model.scenarios.values())
         for value in (*scenario.parameters.values(), *scenario.functions.values(), *scenario.initial.values())
     ]
-    formulas += [end for interval in (*model.space.values(), *model.age.values()) for end in interval]
     return [*model.parameters, *model.domain.signs, *symbols_in(*formulas), *(Symbol(f"{s}_0") for s in model.states)]
 
 
@@ -175,4 +183,5 @@ def with_values(model: Model, values: Mapping[str, str], origin: str) -> Model:
     model = replace(model, values=model.values.under(top), scenarios=scenarios)
     for scenario_name in (None, *scenarios):
         check_not_circular(model.scenario(scenario_name), Place(origin))
+    check_diffusion(model)
     return model

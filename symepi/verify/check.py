@@ -10,7 +10,7 @@ from sympy import Dummy
 
 from symepi.algebra.decide import why_empty
 from symepi.algebra.rational import TooLarge
-from symepi.analysis.study import Study, broken_assumptions
+from symepi.analysis.study import Study, broken_assumptions, is_structured
 from symepi.errors import DerivationError
 from symepi.model.claim import Claim
 from symepi.model.expressions import AtDfe, AtEndemic, rewrite, symbols_in
@@ -52,6 +52,10 @@ def check(study: Study, claim: Claim) -> Finding:
     try:
         setting, checker = Setting(study, claim), CHECKERS[claim.kind]
         if not is_about_endemic(claim):
+            if is_structured(study, setting.scenario):
+                from symepi.verify.structured import checker_for
+
+                checker = checker_for(setting) or checker
             return checker(setting)
         return _in_general(setting) or for_each_endemic(setting, checker)
     except Undecided as stop:

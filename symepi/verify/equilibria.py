@@ -41,8 +41,6 @@ def _derived(setting: Setting) -> dict[Symbol, Expr] | None:
 
 
 def check_dfe(setting: Setting) -> Finding:
-    if setting.model.age:
-        raise Undecided("This version does not derive the disease-free profile of an age-structured model.")
     setting.require_constant_values()
     values, derived = claimed_state(setting), _derived(setting)
     rates = residuals(setting, values)

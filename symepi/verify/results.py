@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from symepi.analysis.next_generation import NextGeneration
     from symepi.analysis.region import Region
     from symepi.analysis.stability import Growth
+    from symepi.analysis.structured import Structured
     from symepi.analysis.study import Valuation
+    from symepi.numerics.structured.grids import Estimate
+    from symepi.numerics.structured.threshold import Profile
     from symepi.verify.verdict import Finding
 
 
@@ -113,6 +116,24 @@ class Survey:
 
 
 @dataclass(frozen=True)
+class Profiles:
+    """What stands for the survey over space or age. ``growth`` is a rate with its eigenfunction."""
+
+    disease_free: Profile | Prose
+    growth: tuple[Estimate, Profile] | Prose
+    endemic: Profile | Prose
+
+    @property
+    def steady(self) -> dict[str, Profile]:
+        parts = {"disease-free": self.disease_free, "endemic": self.endemic}
+        return {name: part for name, part in parts.items() if not isinstance(part, Prose)}
+
+    @property
+    def found(self) -> dict[str, Profile]:
+        return self.steady | ({} if isinstance(self.growth, Prose) else {"eigenfunction": self.growth[1]})
+
+
+@dataclass(frozen=True)
 class Results:
     """Whatever was asked for. ``obstacle`` says why there is no derivation, where one was tried."""
 
@@ -123,3 +144,5 @@ class Results:
     obstacle: Prose | None = None
     checked: tuple[Checked, ...] | None = None
     survey: Survey | None = None
+    structured: Structured | None = None  # in place of ``derived`` and ``valuation``
+    profiles: Profiles | None = None

@@ -13,12 +13,12 @@ from typing import Any, TypeVar
 from sympy import Add
 
 from symepi.algebra.limit import Stopped, limited
-from symepi.analysis.study import Study, broken_assumptions, valuation
+from symepi.analysis.study import Study, broken_assumptions, is_structured, valuation
 from symepi.errors import DerivationError
 from symepi.model.claim import Claim
 from symepi.model.prose import Notice, say
 from symepi.model.system import Model
-from symepi.verify.results import Checked, Results, Survey
+from symepi.verify.results import Checked, Profiles, Results, Survey
 from symepi.verify.verdict import undecided
 
 Result = TypeVar("Result")
@@ -36,9 +36,9 @@ def _with_derivation(study: Study) -> Study:
 
 
 def _task(study: Study, name: str, *arguments: object) -> Any:
-    """A function of this package, by name: only the worker needs to import the checkers."""
-    module, _, function = name.partition(".")
-    return getattr(import_module(f"symepi.verify.{module}"), function)(study, *arguments)
+    """A function of symepi, by name: only the worker needs to import it."""
+    module, _, function = name.rpartition(".")
+    return getattr(import_module(f"symepi.{module}"), function)(study, *arguments)
 
 
 class Runner:
@@ -79,6 +79,9 @@ class Runner:
 
     def derivation(self, scenario: str | None) -> Results:
         """Raises ``DerivationError`` where there is no R0."""
+        if is_structured(self.study, self.model.scenario(scenario)):
+            found = self.needed(_task, "analysis.structured.structured", scenario)
+            return Results(self.model, (*self.notices, *found.notices), structured=found)
         derived = self.study.next_generation
         try:
             value = self.run(valuation, scenario)
@@ -89,12 +92,12 @@ class Runner:
     def _checked(self, claim: Claim) -> Checked:
         start = time.perf_counter()
         try:
-            finding = self.run(_task, "check.check", claim)
+            finding = self.run(_task, "verify.check.check", claim)
         except Stopped as stop:
             finding = undecided(say("The check was stopped, since {}.", stop))
-        if finding.verdict == "refuted" and (claim.formulas or claim.statements):
+        if finding.verdict == "refuted" and (claim.formulas or claim.statements) and finding.method != "discretisation":
             try:  # apart, so that a slow search for repairs cannot cost the verdict
-                finding = replace(finding, repairs=self.run(_task, "repairs.repairs", claim, finding))
+                finding = replace(finding, repairs=self.run(_task, "verify.repairs.repairs", claim, finding))
             except Stopped as stop:
                 finding = replace(
                     finding,
@@ -102,7 +105,7 @@ class Runner:
                 )
         if finding.verdict == "refuted" and claim.kind == "lyapunov":
             try:
-                theorem = self.run(_task, "check.theorem_behind", claim)
+                theorem = self.run(_task, "verify.check.theorem_behind", claim)
             except Stopped as stop:
                 theorem = undecided(say("The check was stopped, since {}.", stop))
             correction = Add(*theorem.function) if theorem.function and not theorem.region else finding.correction
@@ -123,7 +126,7 @@ class Runner:
 
     def _part(self, name: str, *arguments: object) -> Any:
         try:
-            return self.run(_task, f"survey.survey_{name}", *arguments)
+            return self.run(_task, name if "." in name else f"verify.survey.survey_{name}", *arguments)
         except DerivationError as error:
             return say("{}", error.sentences)
         except Stopped as stop:
@@ -135,7 +138,19 @@ class Runner:
         except DerivationError as error:
             obstacle = say("{}", error.sentences)
             results = Results(self.model, (Notice(obstacle, error.place),), obstacle=obstacle)
-        survey = Survey(
+        if not is_structured(self.study, self.model.scenario(scenario)):
+            results = replace(results, survey=self._survey(scenario, digits))
+        elif results.structured and results.structured.estimate:
+            names = ("disease_free_profile", "growth", "endemic_profile")
+            results = replace(
+                results, profiles=Profiles(*(self._part(f"analysis.structured.{n}", scenario) for n in names))
+            )
+        verdicts = self.verdicts(scenario)
+        notices = tuple(dict.fromkeys((*verdicts.notices, *results.notices)))
+        return replace(results, notices=notices, checked=verdicts.checked)
+
+    def _survey(self, scenario: str | None, digits: int) -> Survey:
+        return Survey(
             region=self._part("region"),
             dfe=self._part("dfe"),
             endemic=self._part("endemic"),
@@ -145,6 +160,3 @@ class Runner:
             global_dfe=self._part("global", "dfe"),
             global_endemic=self._part("global", "endemic"),
         )
-        verdicts = self.verdicts(scenario)
-        notices = tuple(dict.fromkeys((*verdicts.notices, *results.notices)))
-        return replace(results, notices=notices, checked=verdicts.checked, survey=survey)

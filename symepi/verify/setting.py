@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from sympy import Add, Derivative, Expr, Heaviside, Symbol
 
@@ -40,6 +41,9 @@ from symepi.model.prose import Prose, listed, say
 from symepi.model.system import TIME, Scenario
 from symepi.verify.verdict import Undecided
 
+if TYPE_CHECKING:
+    from symepi.analysis.structure import Structure
+
 
 class Setting:
     """``endemic`` gives the components of the endemic state in hand, and ``about`` what is known of them."""
@@ -65,7 +69,7 @@ class Setting:
     def require_constant_values(self) -> None:
         if self.scenario and (changing := varying(self.model, self.scenario)):
             raise Undecided(
-                "This version needs constant rates, and the scenario lets {} vary with time or position.",
+                "This check needs constant rates, and the scenario lets {} vary.",
                 listed(changing),
             )
 
@@ -76,8 +80,16 @@ class Setting:
         self.standing += [c for c in derived.conditions(*needs) if c not in self.standing]
         return derived
 
+    def _closed_forms(self) -> Structure:
+        from symepi.analysis.structure import structure
+
+        self.require_constant_values()
+        return structure(self.base)
+
     def at_dfe(self, expr: Expr) -> Expr:
-        values = self.derived("feasible").disease_free.values
+        values = self._closed_forms().profile if self.model.age else self.derived("feasible").disease_free.values
+        if self.model.age and (expr.has(AgeIntegral) or not set(self.model.states) & expr.free_symbols <= set(values)):
+            raise Undecided("{} has no closed form at the disease-free profile.", expr)
         if not is_defined(value := Point(self.model, values).value(expr)):
             raise Undecided("{} has no value at the disease-free state.", expr)
         return value
@@ -117,7 +129,9 @@ class Setting:
 
     def _operate(self, node: Expr) -> Expr:
         if isinstance(node, DerivedR0):
-            return self.derived().r0
+            if (r0 := self._closed_forms().r0 if self.model.age else self.derived().r0) is None:
+                raise Undecided("R0 has no closed form here. Give a scenario to check the claim on a grid.")
+            return r0
         if isinstance(node, AtDfe):
             return self.at_dfe(node.args[0])
         if isinstance(node, AtEndemic):
@@ -176,7 +190,9 @@ class Setting:
         signs |= {**own.signs, **dict.fromkeys((*self.model.states, *self.model.coordinates), ">="), **self.about.signs}
         signs = {s: op for s, op in signs.items() if s not in self.claim.for_all}
         for x, (low, high) in (*self.model.space.items(), *self.model.age.items()):
-            if x in symbols_in(*map(self.at_scenario, self.model.parameters), *self._written()):
+            if (x in self.model.age and self.claim.kind != "r0") or x in symbols_in(
+                *map(self.at_scenario, self.model.parameters), *self._written()
+            ):
                 del signs[x]
                 conditions += [Relation(x, ">=", self.at_scenario(low)), Relation(self.at_scenario(high), ">=", x)]
         laws = tuple(law for law in own.laws if calls_in(law.sides))

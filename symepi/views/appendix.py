@@ -31,7 +31,7 @@ def as_latex(results: Results, version: str) -> str:
         comment_end_string="#>",
     )
     environment.filters |= {"text": tex.text, "prose": tex.prose, "inline": tex.inline, "display": tex.display}
-    environment.filters |= {"lines": tex.display_lines, "sum_lines": tex.sum_lines, "factor": tex.display.atom}
+    environment.filters |= {"lines": tex.display_lines, "sum_lines": tex.sum_lines, "diffusion": tex.diffusion}
     return environment.get_template("appendix.tex.j2").render(
         title=results.model.title or Path(results.model.file).stem,
         sections=outline(results, full=True, proofs=True),

@@ -74,9 +74,9 @@ class Theorem(Block):
 
 @dataclass(frozen=True)
 class System(Block):
-    """Each state, its diffusion coefficient and its reaction."""
+    """Each state, the coefficients outside and inside each of its terms of diffusion, and its reaction."""
 
-    rows: Sequence[tuple[Expr, Expr, Expr]]
+    rows: Sequence[tuple[Expr, Sequence[tuple[Expr, Expr]], Expr]]
     is_partial: bool = False
     age: Expr | None = None
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from sympy import Expr
 
+from symepi.analysis.infection import Assignment
 from symepi.model.expressions import Named, PerronRoot, contains
 from symepi.verify.results import Checked, Results
+from symepi.views import structured
 from symepi.views.writer import Writer
 
 FORMAT = 1
@@ -21,8 +24,10 @@ def number(value: Expr | None) -> float | None:
 def as_data(results: Results) -> dict[str, Any]:
     write = Writer(results.model.states)
     data: dict[str, Any] = {"format": FORMAT}
-    if results.derived or results.obstacle:
+    if results.derived or results.obstacle or results.structured:
         data |= _derivation(results, write)
+    if results.profiles:
+        data |= structured.profile_data(results.model, results.profiles, write)
     if results.survey:
         from symepi.views.dynamics_data import survey_data
 
@@ -36,6 +41,12 @@ def as_data(results: Results) -> dict[str, Any]:
 def _derivation(results: Results, write: Writer) -> dict[str, Any]:
     derived, valuation = results.derived, results.valuation
     data = {"states": [state.name for state in results.model.states]}
+    if found := results.structured:
+        return (
+            data
+            | structured.as_data(results.model, found, write)
+            | {"split": _split(found.structure.assignments, write)}
+        )
     if not derived:
         return (
             data
@@ -54,20 +65,24 @@ def _derivation(results: Results, write: Writer) -> dict[str, Any]:
             "expr": None if contains(derived.r0, PerronRoot) else write(derived.r0),
             "value": number(valuation.value) if valuation else None,
         },
-        "split": [
-            {
-                "state": a.term.state.name,
-                "term": write(a.term.expr),
-                "in": "F" if a.is_new else "V",
-                "reason": write.prose(a.reason),
-            }
-            for a in derived.assignments
-        ],
+        "split": _split(derived.assignments, write),
         "hypotheses": [
             {"statement": h.statement, "status": h.status, "conditions": list(map(write, h.conditions))}
             for h in derived.hypotheses
         ],
     }
+
+
+def _split(assignments: Sequence[Assignment], write: Writer) -> list[dict[str, str]]:
+    return [
+        {
+            "state": a.term.state.name,
+            "term": write(a.term.expr),
+            "in": "F" if a.is_new else "V",
+            "reason": write.prose(a.reason),
+        }
+        for a in assignments
+    ]
 
 
 def _claim(checked: Checked, write: Writer) -> dict[str, Any]:

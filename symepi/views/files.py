@@ -14,6 +14,7 @@ from symepi.errors import InputError, Place
 from symepi.model.prose import listed
 
 NUMBERS = (".csv", ".png", ".pdf", ".svg")
+FIELDS = (".npz", *NUMBERS[1:])
 
 
 def check_targets(paths: Iterable[str | os.PathLike[str]], inputs: Sequence[Path], suffixes: Sequence[str]) -> None:

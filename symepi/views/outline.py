@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from sympy import Add, Expr, Symbol
 
+from symepi.analysis.infection import Assignment
 from symepi.analysis.next_generation import NextGeneration
 from symepi.model.expressions import ARGUMENT, DerivedR0, Named, Relation
 from symepi.model.prose import Prose, listed, say
 from symepi.model.system import Model
 from symepi.verify.results import Results
 from symepi.verify.verdict import short
+from symepi.views import structured
 from symepi.views.blocks import Block, Equations, Glossary, Items, Matrix, Paragraph, Section, System, Table
 from symepi.views.verdicts import verdict_section
 
@@ -34,6 +38,10 @@ def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
             _matrices(results.model, results.derived, glossary, full),
         ]
         sections.append(_r0(results, results.derived, glossary, full))
+    elif results.structured:
+        split = [_split(results.model, results.structured.structure.assignments)] * full
+        sections += structured.sections(results.model, results.structured, glossary, split)
+        sections += [structured.profile_section(results.model, results.profiles)] if results.profiles else []
     elif results.obstacle:
         sections.append(Section("r0", "The basic reproduction number", [Paragraph(results.obstacle)]))
     if results.survey:
@@ -47,7 +55,7 @@ def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
 
 def _model(model: Model) -> Section:
     folded = model.abbreviated
-    rows = [(e.state, e.diffusion, folded(e.reaction)) for e in model.equations]
+    rows = [(e.state, e.spreads, folded(e.reaction)) for e in model.equations]
     blocks: list[Block] = [Paragraph(say("Source: {}", model.source))] * bool(model.source)
     blocks.append(System(rows, model.diffuses or bool(model.age), next(iter(model.age), None)))
     definitions = [(s, m.func(*map(folded, m.args)) if m.args else m) for s, m in model.shorthand.items()]
@@ -61,6 +69,8 @@ def _model(model: Model) -> Section:
     )
     if domain.laws:
         text += say("For every positive {}, {}.", ARGUMENT, listed(domain.laws))
+    for x, (low, high) in (*model.space.items(), *model.age.items()):
+        text += say("The {} {} runs from {} to {}.", "age" if model.age else "position", x, low, high)
     if model.diffuses:
         text += say("There is no flux through the boundary.")
     if model.newborn:
@@ -82,17 +92,19 @@ def _disease_free(derived: NextGeneration, glossary: Glossary) -> Section:
     return Section("dfe", "The disease-free state", blocks)
 
 
+def _split(model: Model, assignments: Sequence[Assignment]) -> Block:
+    grouped: dict[tuple[Symbol, bool, Prose], list[Expr]] = {}
+    for a in assignments:
+        grouped.setdefault((a.term.state, a.is_new, a.reason), []).append(model.abbreviated(a.term.expr))
+    rows = [
+        [say("{}", state), say("{}", Add(*terms)), say("{}", _F if is_new else _V), reason]
+        for (state, is_new, reason), terms in grouped.items()
+    ]
+    return Table(("state", "term", "in", "why"), rows)
+
+
 def _matrices(model: Model, derived: NextGeneration, glossary: Glossary, full: bool) -> Section:
-    blocks: list[Block] = []
-    if full:
-        grouped: dict[tuple[Symbol, bool, Prose], list[Expr]] = {}
-        for a in derived.assignments:
-            grouped.setdefault((a.term.state, a.is_new, a.reason), []).append(model.abbreviated(a.term.expr))
-        rows = [
-            [say("{}", state), say("{}", Add(*terms)), say("{}", _F if is_new else _V), reason]
-            for (state, is_new, reason), terms in grouped.items()
-        ]
-        blocks.append(Table(("state", "term", "in", "why"), rows))
+    blocks = [_split(model, derived.assignments)] * full
     blocks.append(Paragraph(say("At the disease-free state, new infections and transfers have the Jacobians")))
     blocks += glossary.explained(Matrix(_F, derived.F, derived.infected), Matrix(_V, derived.V, derived.infected))
     if derived.K and len(derived.K) > 1:

@@ -110,12 +110,10 @@ class Terminal:
 
     def system(self, block: b.System, indent: str) -> Iterator[str]:
         rows = []
-        for state, diffusion, reaction in block.rows:
+        for state, spreads, reaction in block.rows:
             right = self.math(reaction)
-            if diffusion != 0:
-                spread = f"{self.math.atom(diffusion)}{self.math.times}" + (
-                    "∇²{}" if self.greek else "laplacian({})"
-                ).format(self.math(state))
+            if spreads:
+                spread = " + ".join(self._spread(state, *pair) for pair in spreads)
                 right = (
                     f"{spread} {self.math.minus} {right[1:]}"
                     if right.startswith(self.math.minus)
@@ -125,6 +123,11 @@ class Terminal:
         yield from self._aligned(rows, indent)
         if block.age is not None:
             yield f"{indent}Here ' is the derivative in time plus that in the age {self.math(block.age)}."
+
+    def _spread(self, state: Expr, outer: Expr, inner: Expr) -> str:
+        forms = ("∇²{1}", "∇·({0}∇{1})") if self.greek else ("laplacian({1})", "div({0}*grad({1}))")
+        factor = "" if outer == 1 else self.math.atom(outer) + self.math.times
+        return factor + forms[inner != 1].format(self.math.atom(inner), self.math(state))
 
     def _grid(self, cells: Sequence[Sequence[str]], indent: str) -> list[str]:
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

@@ -31,7 +31,18 @@ _ESCAPES = {
     **{c: "\\" + c for c in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", '"': r"\textquotedbl{}"},
     **{"[": "{[}", "]": "{]}", "<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", "\n": " "},
-    **{"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$"},
+    **{
+        "–": "--",
+        "—": "---",
+        "’": "'",
+        "‘": "`",
+        "“": "``",
+        "”": "''",
+        "−": "$-$",
+        "±": r"$\pm$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+    },
     **{letter: f"$\\{name}$" for name, letter in LETTERS.items() if name not in _WITHOUT_MACRO},
 }
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
@@ -179,3 +190,13 @@ def sum_lines(terms: Sequence[Expr]) -> list[str]:
         first, *rest = group
         lines += [first if not n else "{}" + first if first.startswith(" -") else "{} + " + first, *rest]
     return lines or ["0"]
+
+
+def diffusion(spreads: Sequence[tuple[Expr, Expr]], state: Expr) -> str:
+    def term(outer: Expr, inner: Expr) -> str:
+        operator = (
+            rf"\Delta {display(state)}" if inner == 1 else rf"\nabla\cdot({display.atom(inner)}\nabla {display(state)})"
+        )
+        return operator if outer == 1 else rf"{display.atom(outer)}\,{operator}"
+
+    return " + ".join(term(*pair) for pair in spreads)

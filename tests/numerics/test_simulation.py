@@ -100,11 +100,6 @@ def test_every_missing_value_is_listed():
         simulated(SIR, "parameters: {beta: 1}\ninitial: {S: 1}")
 
 
-def test_uneven_initial_values_in_space_are_refused():
-    with pytest.raises(symepi.InputError, match="over space"):
-        symepi.load("hiv_diffusion").simulate(scenario="pde2")
-
-
 def test_tables_and_figures(tmp_path):
     run = simulated(SIR.replace("R", "R_hat1"), VALUES.replace("R:", "R_hat1:"))
     with pytest.raises(symepi.InputError):

@@ -1,0 +1,24 @@
+"""Time and memory, for the benchmarks beside this file."""
+
+import resource
+import sys
+import time
+from pathlib import Path
+
+
+def timed(function, *arguments, repeats=1, **options):
+    """The least time of the runs, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function(*arguments, **options)
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def peak_memory():
+    """In MB: this process's peak, and that of its largest finished child."""
+    own, child = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    if sys.platform == "linux":  # there, getrusage counts the peak of the parent too
+        own = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    return (own + child) / (2**20 if sys.platform == "darwin" else 2**10)

@@ -1,0 +1,98 @@
+"""Solutions over age, along the characteristics: the escalator boxcar train (de Roos 1988).
+
+Each cohort follows an ordinary equation, so ageing smears nothing and fast rates cost steps in time but no cells. While
+the ages move on by one cell, the newborn fill the first cell and the last cohort passes the largest age.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from symepi.errors import SimulationError
+from symepi.numerics.compiled import Array, stacked
+from symepi.numerics.structured.grids import Grid
+from symepi.numerics.structured.medium import Medium
+from symepi.numerics.switches import NEAR
+
+
+class Train:
+    """``y`` has a column for the number of the newborn, then one for the density of each cohort."""
+
+    def __init__(self, medium: Medium, grid: Grid) -> None:
+        assert medium.newborn
+        self.medium, self.grid, self.newborn, self.n = medium, grid, medium.newborn, len(medium.states)
+        self.youngest, self.h = grid.edges[0][0], grid.volumes[0]
+        self.at_birth = self.newborn.constants(medium.parameters((), [self.youngest]))
+        self.fixed = medium.rates.constants(medium.coefficients((), grid.points))
+        self.moves = any(np.ndim(constant) for constant in self.fixed)
+
+    def cohorts(self, y: Array, s: float) -> tuple[Array, Array, Array]:
+        """Their densities, ages and widths, when the ages have moved on by ``s``."""
+        x, ages, widths = (
+            y.reshape(self.n, -1).copy(),
+            np.append(0, self.grid.centres[0] + s),
+            np.full(self.grid.size + 1, self.h),
+        )
+        x[:, 0] = x[:, 0] / s if s > NEAR * self.h else x[:, 1]
+        ages[0], widths[0] = self.youngest + s / 2, s
+        ages[-1], widths[-1] = min(ages[-1] - s / 2, self.grid.edges[0][-1] - 1e-3 * self.h), self.h - s
+        return x, ages, widths
+
+    def rates(self, y: Array, s: float, t: float) -> Array:
+        medium, (x, ages, widths) = self.medium, self.cohorts(y, s)
+        constants = medium.rates.constants(medium.parameters((), [ages])) if self.moves else self.fixed
+        integrals = np.ones(medium.integrals)
+        for _ in range(medium.nesting):
+            integrals = stacked(medium.rates.values([*x, *integrals], t, constants)[self.n :], len(ages)) @ widths
+        rates = stacked(medium.rates.values([*x, *integrals], t, constants)[: self.n], len(ages))
+        rates[:, 0] = s * rates[:, 0] + np.array(self.newborn.values(integrals, t, self.at_birth), float)
+        return rates.ravel()
+
+    def solve(self, start: Array, times: Array, stops: Array, drifts: bool, rtol: float) -> tuple[Array, Array]:
+        """The integral of each state at ``times``, and its density in each cell. ``start`` has a row for each state."""
+        end, near = times[-1], NEAR * times[-1]
+        totals, fields = np.empty((len(times), self.n)), np.empty((len(times), self.n, self.grid.size))
+        totals[0], fields[0] = start @ self.grid.volumes, start
+        y, step = np.column_stack([np.zeros(self.n), start]), None
+        size = np.maximum(start.max(axis=1), 1e-3 * start.max(axis=1)[start.any(axis=1)].min(initial=1))
+        for origin in self.h * np.arange(np.ceil((end - near) / self.h)):
+            last = min(origin + self.h, end)
+            for low, high in pairwise([origin, *stops[(stops > origin + near) & (stops < last - near)], last]):
+                now = np.maximum(np.abs(y).max(axis=1), 1e-12 * size)
+                run = solve_ivp(
+                    lambda s, y, o=origin, a=low, b=high: self.rates(y, s, np.clip(o + s, a + near, b - near)),
+                    (low - origin, high - origin),
+                    y.ravel(),
+                    rtol=rtol,
+                    atol=np.repeat(1e-2 * rtol * now, y.shape[1]),
+                    first_step=step and min(step, (high - origin) - (low - origin)),
+                    max_step=end / 500 if drifts else np.inf,
+                    dense_output=True,
+                )
+                y, step = run.y[:, -1].reshape(y.shape), 1.2 * np.diff(run.t).max(initial=near)
+                size = np.maximum(size, np.abs(y).max(axis=1))
+                self._check(run.success, y, size, origin + run.t[-1], rtol)
+                for row in range(*np.searchsorted(times, [low + near, high + near])):
+                    x, ages, widths = self.cohorts(run.sol(times[row] - origin), times[row] - origin)
+                    totals[row], fields[row] = x @ widths, [np.interp(self.grid.centres[0], ages, part) for part in x]
+            y = np.column_stack([np.zeros(self.n), y[:, 0] / self.h, y[:, 1:-1]])
+        return np.maximum(totals, 0), np.maximum(fields, 0)
+
+    def _check(self, is_solved: bool, y: Array, size: Array, t: float, rtol: float) -> None:
+        negative = y.min(axis=1) < -100 * rtol * size
+        if is_solved and np.isfinite(y).all() and not negative.any():
+            return
+        state = self.medium.states[
+            negative.argmax() if negative.any() else np.nan_to_num(np.abs(y), nan=np.inf).max(axis=1).argmax()
+        ]
+        cause = (
+            f"{state} turns negative by t = {t:.4g}"
+            if negative.any()
+            else f"{state} blows up, or its rate has no value, near t = {t:.4g}"
+        )
+        raise SimulationError(
+            cause, "Check the signs in its equation, and look for a division by zero.", self.medium.places[state]
+        )

@@ -1,0 +1,76 @@
+import pytest
+from helpers import finding
+
+import symepi
+
+SIS = "S' = laplacian(S) - beta*S*I/(S + I) + gamma*I; I' = d*laplacian(I) + beta*S*I/(S + I) - gamma*I"
+RISK = "space: {x: [0, 1]}\nparameters: {beta: 1 + 0.9*cos(pi*x), gamma: 1.2, d: 0.005}\ninitial: {S: 1}"
+AGE = "s' = -beta*s*integral(i) - mu*s; i' = beta*s*integral(i) - (mu + gamma)*i"
+LIFE = "age: {a: [0, A]}\nnewborn: {s: B}\nparameters: {beta: 1, mu: 1, gamma: 2, A: 3, B: 6}"
+R0 = "beta*B/gamma*((1 - exp(-mu*A))/mu - (1 - exp(-mu*A)*exp(-gamma*A))/(mu + gamma))"
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("r0: 1.4382", "supported"),
+        ("r0: 1.44", "supported"),
+        ("r0: 1.4384", "refuted"),
+        ("r0: 2.068", "supported"),
+        ("r0: 1/gamma", "refuted"),
+        ("value: 1 - 1/R0 = 0.305", "supported"),
+        ("value: 1 - 1/R0 = 0.31500", "refuted"),
+        ("holds: 1/gamma < R0 < 1.9/gamma", "supported"),
+        ("holds: R0 < 1", "refuted"),
+        ("unstable: dfe", "supported"),
+        ("stable: dfe", "refuted"),
+        ("stable: dfe, given: R0 < 1", "undecided"),
+        ("dfe: {S: 1}", "supported"),
+        ("dfe: {S: 1 + x/100}", "refuted"),
+        ("globally_stable: endemic", "undecided"),
+        ("F: [[beta]]", "undecided"),
+        ("bifurcation: forward", "undecided"),
+    ],
+)
+def test_a_grid_never_proves(claim, verdict):
+    found = finding(SIS, f"scenario: default, {claim}", RISK)
+    assert found.verdict == verdict, found.explanation
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        (f"r0: {R0}", "proved"),
+        (f"r0: ({R0})^2", "equivalent"),
+        ('r0: "integral(beta*B*exp(-mu*u)*(1 - exp(-gamma*u))/gamma, u, 0, A)"', "proved"),
+        ("r0: beta*B/(mu*(mu + gamma))", "refuted"),
+        ("r0: 1.851, scenario: default", "proved"),
+        ("r0: 1.86, scenario: default", "proved"),
+        ("r0: 1.900, scenario: default", "refuted"),
+        ("dfe: {s: B*exp(-mu*a)}", "proved"),
+        ("dfe: {s: B/mu}", "refuted"),
+        ("holds: dfe(s) <= B", "proved"),
+        ("endemic: {s: (mu + gamma)/beta}", "undecided"),
+        ("invariant: [s + i <= B]", "undecided"),
+        ("lyapunov: i, point: dfe, given: R0 < 1", "undecided"),
+        ("stable: dfe, given: R0 < 1", "undecided"),
+    ],
+)
+def test_closed_forms_over_age(claim, verdict):
+    found = finding(AGE, claim, LIFE)
+    assert found.verdict == verdict, found.explanation
+
+
+@pytest.mark.parametrize(
+    ("formula", "verdict"), [("beta*B*(exp(1) - 2)/2", "supported"), ("beta*B*(exp(1) - 2)/2.1", "refuted")]
+)
+def test_a_formula_without_a_closed_form_to_compare_is_held_against_grids(formula, verdict):
+    equations = "s' = -beta*s*force; i' = beta*s*force - 2*a*i; force = integral(a*exp(a^2)*i*2)"
+    rest = "age: {a: [0, 1]}\nnewborn: {s: B}"
+    found = finding(equations.replace("beta*s*force", "beta*a*s*force"), f"r0: {formula}", rest)
+    assert found.verdict == verdict, found.explanation
+    assert (found.witness is not None) == (verdict == "refuted")
+
+
+def test_the_values_that_a_paper_leaves_out_are_named():
+    assert "theta_1, theta_2 and theta_3" in symepi.load("malaria_age_patches").verify()["fig2-r0"].explanation

@@ -71,7 +71,7 @@ def models():
 def measure(tool, lines, infected):
     if tool == "symepi":
         from symepi.algebra.limit import stop_worker
-        from symepi.api.model import loads
+        from symepi.api.loading import loads
 
         start = time.perf_counter()
         loads("equations: |\n" + "".join(f"  {line}\n" for line in lines)).r0(timeout=LIMIT)

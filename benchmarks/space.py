@@ -18,8 +18,10 @@ import numpy as np
 from measuring import peak_memory, timed
 
 import symepi
+from symepi import examples
+from symepi.algebra.limit import stop_worker
 
-CELLS, UNTIL, ERROR, LIMIT = 400, 5000, 1e-5, 240
+CELLS, UNTIL, ERROR, LIMIT = 400, 5000, 1e-5, 150
 PEERS = {
     "SciPy LSODA": {"solver": "scipy", "method": "LSODA"},
     "SciPy BDF": {"solver": "scipy", "method": "BDF"},
@@ -80,11 +82,11 @@ def peer_run(name):
 
 
 def plane(cells):
-    text = symepi.examples.paths()["schistosomiasis_diffusion"].read_text(encoding="utf-8")
+    text = examples.paths()["schistosomiasis_diffusion"].read_text(encoding="utf-8")
     text = text.replace("{x: [0, 10]}", "{x: [0, 10], y: [0, 10]}").replace("cos(2*pi*x)", "cos(2*pi*x)*cos(pi*y)")
     seconds, found = timed(symepi.loads(text).with_grid(cells=cells).r0, scenario="slow_mixing", timeout=LIMIT)
     assert found.as_dict()["r0"]["cells"] == [cells, cells]
-    symepi.algebra.limit.stop_worker()  # so that its memory is counted
+    stop_worker()  # so that its memory is counted
     return seconds, peak_memory(), found.error
 
 

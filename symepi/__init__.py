@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from symepi.errors import DerivationError, InputError, SimulationError, SymepiError
 
 if TYPE_CHECKING:
-    from symepi.api.model import Model, load, loads
+    from symepi.api.loading import from_dict, from_sympy, load, loads
+    from symepi.api.model import Model
     from symepi.api.numbers import Branches, CriticalValue, Sensitivity, Sweep, Trajectory
     from symepi.api.results import Analysis, Derivation, Verdict, Verdicts
 
@@ -28,6 +29,8 @@ __all__ = [
     "Trajectory",
     "Verdict",
     "Verdicts",
+    "from_dict",
+    "from_sympy",
     "load",
     "loads",
 ]
@@ -37,7 +40,7 @@ def __getattr__(name: str) -> Any:
     """SymPy is slow to import, and ``symepi --help`` does not need it."""
     if name not in __all__:
         raise AttributeError(f"module 'symepi' has no attribute {name!r}")
-    modules = (import_module(f"symepi.api.{part}") for part in ("results", "model", "numbers"))
+    modules = (import_module(f"symepi.api.{part}") for part in ("results", "loading", "numbers"))
     return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 

@@ -15,6 +15,10 @@ class Place:
     line: int = 0
     column: int = 0
 
+    def on_line(self) -> Place:
+        """For text that has been rewritten, so that its columns are no longer true."""
+        return Place(self.file, self.line)
+
     def __str__(self) -> str:
         return (
             self.file

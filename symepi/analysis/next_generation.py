@@ -123,6 +123,10 @@ def next_generation(model: Model, flows: Flows, is_draft: bool = False) -> NextG
     hypotheses = [] if is_draft else check_hypotheses(state, infected, F, V, healthy, domain)
     radius, cycles = spectral_radius(F, V, namer)
     notices += [Notice(h.sentence) for h in hypotheses if h.status != "holds"]
+    if model.events:
+        notices.append(
+            Notice(say("R0 is that of the equations alone: it leaves out the events."), model.place_of("events"))
+        )
     if radius.expr == 0:
         notices.append(Notice(say("No infection leads to another at first order, so R0 is 0.")))
     receiving = [i for i, row in enumerate(F) if any(entry != 0 for entry in row)]

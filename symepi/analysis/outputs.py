@@ -13,10 +13,11 @@ from symepi.analysis.infection import assignments
 from symepi.analysis.linearise import Point
 from symepi.analysis.region import conserved_totals
 from symepi.analysis.structure import Structure, discretised, posed, structure
-from symepi.analysis.study import Study, is_structured, varying
+from symepi.analysis.study import Study, is_structured, left_out_at, varying
 from symepi.analysis.supports import supports
 from symepi.errors import DerivationError, InputError, did_you_mean
 from symepi.model.expressions import ARGUMENT, PerronRoot, Relation, contains, symbols_in
+from symepi.model.prose import Notice
 from symepi.model.system import Scenario
 from symepi.model.typed import typed
 from symepi.numerics.accuracy import check_tolerance
@@ -55,6 +56,7 @@ class Plan:
     incidence: Expr | None = None
     equilibrium: Equilibrium | None = None
     structure: Structure | None = None  # in place of ``r0``, over space or age
+    notices: tuple[Notice, ...] = ()
 
 
 def check_outputs(outputs: Sequence[str]) -> tuple[str, ...]:
@@ -86,6 +88,7 @@ def plan(study: Study, scenario: Scenario, outputs: tuple[str, ...], watched: Ex
         derived = study.next_generation
         at_rest = Point(study.model, derived.disease_free.values).value(watched)
         found = replace(found, r0=derived.r0, conditions=tuple(derived.conditions()), disease_free=at_rest)
+        found = replace(found, notices=tuple(left_out_at(study, scenario)))
     return replace(found, equilibrium=_equilibrium(study, watched)) if "endemic" in outputs else found
 
 
@@ -129,6 +132,10 @@ def build_job(plan: Plan, values: Values, names: tuple[str, ...], tolerance: flo
     check_tolerance(tolerance)
     model, is_solved = values.model, bool(_SOLVED & set(plan.outputs))
     values.require(missing_for(plan, values))
+    if is_solved and model.events:
+        raise InputError(
+            "a model with events is not solved in a sweep", "Simulate each case.", model.place_of("events")
+        )
     if is_solved and not values.is_uniform():
         cause = "the peak, the final value and the final size are swept for uniform models only"
         raise InputError(cause, "Simulate each case.", model.place_of("age" if model.age else "space"))

@@ -22,7 +22,18 @@ from symepi.model.typed import negative
 def slips(model: Model, flows: Flows) -> list[Notice]:
     uses = Counter(symbol for term in flows.terms for symbol in term.expr.free_symbols)
     found = (*_run_together(model, flows), *_near_names(model, flows, uses), *_unequal_flows(model, flows, uses))
-    return list(dict.fromkeys((*found, *_negative_drift(model, flows))))
+    return list(dict.fromkeys((*found, *_like_a_state(model, flows), *_negative_drift(model, flows))))
+
+
+def _like_a_state(model: Model, flows: Flows) -> Iterator[Notice]:
+    """A name of a family of states, in a term that has no state: ``f*I_I`` among ``I_U`` and ``I_V``."""
+    families = {state.name.partition("_")[0] for state in model.states}
+    for term in (term for term in flows.terms if term.part == 1 and term.rate.is_Mul):
+        for symbol in (factor for factor in term.rate.args if factor.is_Symbol):
+            stem, _, index = symbol.name.partition("_")
+            if stem in families and stem != "N" and index not in ("", "0", "max", "star") and stem.isupper():
+                message = "{} looks like a state, but has no equation, and is read as a parameter."
+                yield Notice(say(message, symbol.name), model.place_of(term.state))
 
 
 def _negative_drift(model: Model, flows: Flows) -> Iterator[Notice]:

@@ -10,14 +10,18 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from symepi.algebra.recheck.values import number_at
+from symepi.analysis.disease_free import initial_symbol
 from symepi.analysis.structure import Structure, discretised, posed, structure
-from symepi.analysis.study import Study, broken_assumptions, varying
+from symepi.analysis.study import Study, broken_assumptions, left_out, varying
 from symepi.errors import DerivationError
 from symepi.model.expressions import symbols_in
 from symepi.model.prose import Notice, listed, say
 from symepi.model.typed import decimal
+from symepi.numerics.compiled import stacked
+from symepi.numerics.kernels import compile_formulas
 from symepi.numerics.posing import Values
 from symepi.numerics.structured.grids import Estimate, Unsettled
+from symepi.numerics.structured.systems import System
 from symepi.numerics.structured.threshold import Operator, Profile
 
 Result = TypeVar("Result")
@@ -36,6 +40,7 @@ class Structured:
     exact: Expr | None = None
     estimate: Estimate | None = None
     patches: tuple[tuple[tuple[Symbol, ...], Estimate], ...] = ()
+    is_partial: bool = False  # the disease-free profile holds only a part of a closed population
 
     @property
     def value(self) -> float | None:
@@ -89,10 +94,27 @@ def _structured(study: Study, name: str | None) -> Structured:
     if refined.payload.renewal is not None:
         message = "Births make up for deaths (to {}), so the population's size is taken from the initial values."
         notices.append(Notice(say(message, f"{abs(refined.payload.renewal - 1):.1g}")))
+    partial = _left_out(form, values, refined.payload.system)
+    found = replace(found, is_partial=bool(partial))
+    notices += partial
     with np.errstate(all="ignore"):
         parts = grid.patches(refined.payload.system.grid)
     patches = tuple((tuple(model.states[i] for i in part), number) for part, number in parts)
     return replace(found, notices=tuple(notices), exact=exact, estimate=estimate, patches=patches)
+
+
+def _left_out(form: Structure, values: Values, system: System) -> list[Notice]:
+    model, needed = values.model, set(symbols_in(*form.guess.values())) - set(form.idle)
+    free = [state for state in model.states if initial_symbol(state) in needed - set(model.parameters)]
+    starts = {
+        s: values.start(s) for s, value in values.scenario.initial.items() if free and not values.missing([value])
+    }
+    fields = (
+        stacked(compile_formulas(starts.values(), tuple(model.space))(system.grid.points), system.grid.size)
+        if free
+        else ()
+    )
+    return left_out(model, free, dict(zip(starts, map(system.totals, fields), strict=True)))
 
 
 def require_estimate(found: Structured) -> Estimate:

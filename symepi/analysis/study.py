@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -54,11 +54,21 @@ class Study:
 
     @property
     def flows(self) -> Flows:
+        self.require_continuous()
         return self.once("flows", lambda: Flows(self.model))
+
+    def require_continuous(self) -> None:
+        if self.model.is_discontinuous:
+            remedy = "It can be simulated. To analyse it, write a steep switch such as (1 + tanh(...))/2."
+            raise DerivationError(
+                "a rate jumps with a state, and the theorems need continuous rates",
+                remedy,
+                self.model.place_of("equations"),
+            )
 
     @property
     def slips(self) -> list[Notice]:
-        return self.once("slips", lambda: slips(self.model, self.flows))
+        return self.once("slips", lambda: [] if self.model.is_discontinuous else slips(self.model, self.flows))
 
     @property
     def next_generation(self) -> NextGeneration:
@@ -174,6 +184,32 @@ def _unsettled(model: Model, derived: NextGeneration, scenario: Scenario) -> lis
     return [Notice(say(message, state), model.place_of("initial")) for state in moving]
 
 
+def left_out(model: Model, free: Collection[Symbol], starts: Mapping[Symbol, float]) -> list[Notice]:
+    """A free state stands at its own initial value, which is far from the whole population if many start elsewhere."""
+    notices = []
+    for group in Flows(model).populations(()) if free else ():
+        own, whole = (sum(starts.get(s, 0) for s in group if s in part) for part in (free, group))
+        if 0 < own < 0.95 * whole:
+            message = (
+                "Without the disease {} is taken at its initial value, {}% of its population. For all of "
+                "it, say so under disease_free."
+            )
+            notices.append(
+                Notice(
+                    say(message, listed(s for s in group if s in free), round(100 * own / whole)),
+                    model.place_of("initial"),
+                )
+            )
+    return notices
+
+
+def left_out_at(study: Study, scenario: Scenario) -> list[Notice]:
+    derived = study.derived
+    free = [s for s, symbol in derived.disease_free.free.items() if symbol in symbols_in(derived.r0)] if derived else []
+    starts = {s: float(number_at(scenario.apply(value), {}) or 0) for s, value in scenario.initial.items() if free}
+    return left_out(study.model, free, starts)
+
+
 def valuation(study: Study, name: str | None) -> Valuation:
     model = study.model
     scenario = with_initial_values(model, model.scenario(name))
@@ -196,6 +232,6 @@ def valuation(study: Study, name: str | None) -> Valuation:
         )
     if study.under(scenario) is not study and not derived.is_threshold:
         return Valuation(scenario.name, None, (), tuple(notices))
-    notices += _unsettled(model, derived, scenario)
+    notices += [*_unsettled(model, derived, scenario), *left_out_at(study, scenario)]
     missing = lacking(model, [expr])
     return Valuation(scenario.name, None if broken or missing else number_at(expr, {}), tuple(missing), tuple(notices))

@@ -9,11 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from symepi import examples
 from symepi.api.results import Analysis, Derivation, Verdicts
-from symepi.errors import DerivationError, InputError, Place, did_you_mean
+from symepi.errors import DerivationError, InputError, Place
 from symepi.model import system
-from symepi.readers.modelfile import read_model, read_model_file
+from symepi.model.text import Text
+from symepi.readers.folder import Folder
+from symepi.readers.tables import read_table
 from symepi.readers.values import with_values
 from symepi.verify.run import Runner
 from symepi.views import files
@@ -26,27 +27,11 @@ TIMEOUT = 20.0
 _LONGEST_TIMEOUT, _MOST_DIGITS = 1_000_000, 1000
 
 
-def load(source: str | os.PathLike[str]) -> Model:
-    """Read a model file, or the bundled example of this name."""
-    path, bundled = Path(source), examples.paths()
-    if not os.path.isfile(path) and os.fspath(source) in bundled:
-        path = bundled[os.fspath(source)]
-    elif not os.path.lexists(path):
-        remedy = did_you_mean(path.name, bundled, "Check the path; 'symepi examples' lists the bundled models.")
-        raise InputError("there is no such file or example", remedy, Place(os.fspath(source)))
-    return Model(read_model_file(path, os.fspath(source)), path)
-
-
-def loads(text: str) -> Model:
-    """Read the text of a model file."""
-    return Model(read_model(text, "<text>"))
-
-
 class Model:
     """A model with its claims. Get one from ``load`` or ``loads``. ``timeout`` is in seconds, for each step."""
 
-    def __init__(self, model: system.Model, path: Path | None = None) -> None:
-        self._model, self._inputs = model, [path.resolve()] if path else []
+    def __init__(self, model: system.Model, inputs: Sequence[Path] = ()) -> None:
+        self._model, self._inputs = model, list(inputs)
         self._runners: dict[float, Runner] = {}
         self._jobs: dict[object, Any] = {}
 
@@ -61,9 +46,35 @@ class Model:
     def parameters(self) -> list[str]:
         return [parameter.name for parameter in self._model.parameters]
 
-    def with_values(self, values: Mapping[str, object]) -> Model:
-        """A copy with these values laid over every scenario. A state's value is its initial one."""
-        return self._with_values({name: str(value) for name, value in values.items()}, "with_values")
+    @property
+    def warnings(self) -> list[str]:
+        """What could not be read, or could be read in two ways."""
+        return list(map(str, self._model.notices))
+
+    def as_read(self) -> str:
+        """The model file that says what was read."""
+        from symepi.views.modelfile import as_model_file
+
+        return as_model_file(self._model)
+
+    def save(self, path: str | os.PathLike[str], *, scenario: str | None = None) -> None:
+        """Write the model file as read (``.yaml``), or the model with a scenario's values as SBML (``.xml``)."""
+        files.check_targets([path], self._inputs, (".yaml", ".yml", ".xml", ".sbml"))
+        if Path(path).suffix.lower() in (".yaml", ".yml"):
+            return files.write_whole(Path(path), self.as_read().encode())
+        try:
+            from symepi.views.sbml import as_sbml
+        except ImportError:
+            raise InputError("libSBML is not installed", "Install symepi with its sbml extra.") from None
+        return files.write_whole(Path(path), as_sbml(self._model, self._model.scenario(scenario)).encode())
+
+    def with_values(self, values: Mapping[str, object] | str | os.PathLike[str]) -> Model:
+        """A copy with these values, or a CSV table's, over every scenario. A state's value is its initial one."""
+        if isinstance(values, Mapping):
+            return self._with_values({str(name): str(value) for name, value in values.items()}, "with_values")
+        folder, shown = Folder(), os.fspath(values)
+        model = with_values(self._model, read_table(folder.text(Path(values), shown)), shown)
+        return Model(replace(model, notices=(*model.notices, *folder.notices)), [*self._inputs, *folder.read])
 
     def with_grid(self, *, cells: int | None = None, tolerance: float | None = None) -> Model:
         """A copy that takes this many cells along each axis of space or age, or refines its grids to this tolerance."""
@@ -74,10 +85,14 @@ class Model:
             raise InputError(
                 "this grid cannot be used", "Ask for at least 4 cells, and a tolerance from 1e-10 to 1e-2."
             )
-        return Model(replace(model, cells=cells, tolerance=tolerance), *self._inputs)
+        return Model(replace(model, cells=cells, tolerance=tolerance), self._inputs)
 
     def _with_values(self, values: Mapping[str, str], origin: str) -> Model:
-        return Model(with_values(self._model, values, origin), *self._inputs)
+        places = [Place(f"{origin} {name}={value}") for name, value in values.items()]
+        pairs = [
+            (Text(name, place), Text(value, place)) for (name, value), place in zip(values.items(), places, strict=True)
+        ]
+        return Model(with_values(self._model, pairs, origin), self._inputs)
 
     def _runner(self, scenario: str | None, timeout: float) -> Runner:
         self._model.scenario(scenario)

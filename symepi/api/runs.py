@@ -91,20 +91,12 @@ class Experiment:
         model, values = self.model, Values(self.model, self.scenario, until=until)
         notices = [*model.notices, *broken_assumptions(Study(model), self.name)]
         if values.is_uniform() and not (model.cells and model.space):
-            return Trajectory(
-                simulation.simulate(values, points, simulation.TOLERANCE if tolerance is None else tolerance),
-                self.inputs,
-                notices,
+            solution = simulation.simulate(values, points, simulation.TOLERANCE if tolerance is None else tolerance)
+        else:
+            solution = on_grids.simulate(
+                values, points, (model.tolerance or on_grids.TOLERANCE) if tolerance is None else tolerance
             )
-        tolerance = (model.tolerance or on_grids.TOLERANCE) if tolerance is None else tolerance
-        solution = on_grids.simulate(values, points, tolerance)
-        if solution.fields and solution.fields.error > tolerance and not model.cells:
-            notices.append(
-                Notice(
-                    say("The tolerance was not reached on the finest grid that symepi takes by itself; try --cells.")
-                )
-            )
-        return Trajectory(solution, self.inputs, notices)
+        return Trajectory(solution, self.inputs, [*notices, *solution.notices])
 
     def _values(self, names: Sequence[str], question: Question) -> Values:
         return Values(self.model, self.scenario, [Symbol(name) for name in names], question.until)
@@ -129,6 +121,7 @@ class Experiment:
         notices = list(
             self.runner().notices if "R0" in found.outputs or "endemic" in found.outputs else self.model.notices
         )
+        notices += found.notices
         reached = values.reaching(formulas_of(found, values))
         if idle := [name for name, symbol in zip(names, values.varied, strict=False) if symbol not in reached]:
             notices.append(Notice(say("No output depends on {}.", listed(map(Symbol, idle)))))

@@ -20,13 +20,14 @@ from symepi.cli.common import (
     Plot,
     Proofs,
     Scenario,
+    System,
     Timeout,
     Values,
     loaded,
     show,
     warn,
 )
-from symepi.errors import InputError, SymepiError, did_you_mean
+from symepi.errors import InputError, Place, SymepiError, did_you_mean
 
 app = typer.Typer(
     help="Derive R0 from an epidemic model's equations, check a paper's formulas, and write the appendix.",
@@ -42,13 +43,14 @@ def r0(
     file: File,
     as_json: Json = False,
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
     timeout: Timeout = 20,
     cells: Cells = None,
     tolerance: GridTolerance = None,
 ) -> None:
     """Derive the disease-free state, F, V and R0."""
-    show(loaded(file, values, cells, tolerance).r0(scenario=scenario, timeout=timeout), as_json)
+    show(loaded(file, values, cells, tolerance, system).r0(scenario=scenario, timeout=timeout), as_json)
 
 
 @app.command()
@@ -57,6 +59,7 @@ def analyze(
     as_json: Json = False,
     proofs: Proofs = False,
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
     timeout: Timeout = 20,
     cells: Cells = None,
@@ -66,7 +69,7 @@ def analyze(
     fields: Fields = None,
 ) -> None:
     """Derive all that can be derived, then give the verdicts on any claims."""
-    analysis = loaded(file, values, cells, tolerance).analyze(scenario=scenario, timeout=timeout, digits=digits)
+    analysis = loaded(file, values, cells, tolerance, system).analyze(scenario=scenario, timeout=timeout, digits=digits)
     show(analysis, as_json, proofs)
     if plot or fields:
         analysis.save_profiles(*filter(None, (plot, fields)))
@@ -78,13 +81,14 @@ def verify(
     as_json: Json = False,
     proofs: Proofs = False,
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
     timeout: Timeout = 20,
     cells: Cells = None,
     tolerance: GridTolerance = None,
 ) -> None:
     """Check the claims. Exit 0: all hold; 1: one is refuted; 3: none is refuted, one is undecided."""
-    verdicts = loaded(file, values, cells, tolerance).verify(scenario=scenario, timeout=timeout)
+    verdicts = loaded(file, values, cells, tolerance, system).verify(scenario=scenario, timeout=timeout)
     show(verdicts, as_json, proofs)
     words = {verdict.verdict for verdict in verdicts.values()}
     raise typer.Exit(1 if "refuted" in words else 3 if "undecided" in words else 0)
@@ -97,14 +101,51 @@ def report(
         Path, typer.Option("--out", "-o", metavar="OUT", help="The file to write: .tex, or .pdf with pdflatex.")
     ],
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
     timeout: Timeout = 20,
     cells: Cells = None,
     tolerance: GridTolerance = None,
 ) -> None:
     """Write the LaTeX appendix."""
-    warn(loaded(file, values, cells, tolerance).report(out, scenario=scenario, timeout=timeout))
+    warn(loaded(file, values, cells, tolerance, system).report(out, scenario=scenario, timeout=timeout))
     print(f"wrote {out}", file=sys.stderr)
+
+
+@app.command("import")
+def import_model(
+    file: File,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="OUT.yaml", help="The file, if not standard output.")
+    ] = None,
+    system: System = None,
+    values: Values = None,
+) -> None:
+    """Write the model as it is read, with the claims that a manuscript states, as a model file."""
+    model = loaded(file, values, system=system)
+    if out is None:
+        print(model.as_read(), end="", flush=True)
+    elif out.exists():  # it may have been edited since
+        raise InputError("this file is already there", "Remove it, or choose another name.", Place(str(out)))
+    else:
+        model._check_targets([out], (".yaml", ".yml"))
+        model.save(out)
+    warn(model)
+
+
+@app.command()
+def export(
+    file: File,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT.xml", help="The SBML file to write.")],
+    scenario: Scenario = None,
+    system: System = None,
+    values: Values = None,
+) -> None:
+    """Write the model and its values as SBML."""
+    model = loaded(file, values, system=system)
+    model._check_targets([out], (".xml", ".sbml"))
+    model.save(out, scenario=scenario)
+    warn(model)
 
 
 for command in (numbers.simulate, numbers.sweep, numbers.sensitivity):

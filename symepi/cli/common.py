@@ -19,24 +19,41 @@ if TYPE_CHECKING:
     from symepi.api.results import Result
     from symepi.views.terminal import Terminal
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A model file, or the name of a bundled example.")]
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="A model file, a manuscript, SBML, or the name of a bundled example.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Proofs = Annotated[bool, typer.Option("--proofs", help="Print the steps of each proof.")]
 Scenario = Annotated[
     str | None, typer.Option(metavar="NAME", help="Use this scenario's values; skip claims on others.")
 ]
-Values = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a value. May be repeated.")]
+Values = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Set a value, or those of a CSV table. May be repeated."),
+]
 Cells = Annotated[int | None, typer.Option(metavar="N", help="Cells along each axis of space or age, if not refined.")]
 GridTolerance = Annotated[float | None, typer.Option("--grid-tolerance", help="The relative error to refine grids to.")]
 Plot = Annotated[Path | None, typer.Option(metavar="OUT.png", help="A figure: .png, .pdf or .svg.")]
 Fields = Annotated[Path | None, typer.Option(metavar="OUT.npz", help="The states over space or age, for NumPy.")]
+System = Annotated[str | None, typer.Option(metavar="NUMBER", help="Which system of a manuscript, such as 3.1.")]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for each step and each claim.")]
 
 
-def loaded(file: str, values: list[str] | None, cells: int | None = None, tolerance: float | None = None) -> Model:
-    from symepi.api.model import load
+def loaded(
+    file: str,
+    values: list[str] | None,
+    cells: int | None = None,
+    tolerance: float | None = None,
+    system: str | None = None,
+) -> Model:
+    from symepi.api.loading import load
 
-    model = load(file)._with_values(pairs("--set", values), "--set") if values else load(file)
+    model = load(file, system=system)
+    tables = [entry for entry in values or () if entry.lower().endswith((".csv", ".tsv")) and "=" not in entry]
+    for table in tables:
+        model = model.with_values(table)
+    if single := [entry for entry in values or () if entry not in tables]:
+        model = model._with_values(pairs("--set", single), "--set")
     return model if cells is None and tolerance is None else model.with_grid(cells=cells, tolerance=tolerance)
 
 
@@ -59,7 +76,7 @@ def terminal(stream: TextIO) -> Terminal:
     return Terminal(min(shutil.get_terminal_size((110, 0)).columns, 140), greek, colour)
 
 
-def warn(result: Result | Saved) -> None:
+def warn(result: Result | Saved | Model) -> None:
     from symepi.views.terminal import harmless
 
     for warning in result.warnings:

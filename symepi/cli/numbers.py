@@ -16,6 +16,7 @@ from symepi.cli.common import (
     Json,
     Plot,
     Scenario,
+    System,
     Timeout,
     Values,
     loaded,
@@ -61,10 +62,11 @@ def simulate(
     fields: Fields = None,
     cells: Cells = None,
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
 ) -> None:
     """Solve the equations from the initial values."""
-    model, paths = loaded(file, values, cells), _files(out, plot, fields)
+    model, paths = loaded(file, values, cells, system=system), _files(out, plot, fields)
     model._check_targets(_files(out, plot))
     model._check_targets(_files(fields), (".npz",))
     trajectory = model.simulate(scenario=scenario, until=until, points=points, tolerance=tolerance)
@@ -107,13 +109,14 @@ def sweep(
     workers: Workers = None,
     scheduler: Scheduler = None,
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
     timeout: Timeout = 20,
     cells: Cells = None,
     grid_tolerance: GridTolerance = None,
 ) -> None:
     """R0, the endemic level, the peak and the final size over ranges of values; bifurcations; critical values."""
-    model, ranges = loaded(file, values, cells, grid_tolerance), pairs("--vary", vary)
+    model, ranges = loaded(file, values, cells, grid_tolerance, system), pairs("--vary", vary)
     model._check_targets(_files(out, plot))
     if (critical or branches) and (samples or scheduler or outputs != "R0"):
         raise InputError("--samples, --scheduler and --outputs are for a table of members", "Leave them out here.")
@@ -157,13 +160,14 @@ def sensitivity(
     workers: Workers = None,
     scheduler: Scheduler = None,
     scenario: Scenario = None,
+    system: System = None,
     values: Values = None,
     timeout: Timeout = 20,
     cells: Cells = None,
     grid_tolerance: GridTolerance = None,
 ) -> None:
     """Rank the parameters: by elasticities of R0, partial rank correlations or Sobol indices."""
-    model = loaded(file, values, cells, grid_tolerance)
+    model = loaded(file, values, cells, grid_tolerance, system)
     model._check_targets(_files(out, plot, members))
     result = model.sensitivity(
         method,

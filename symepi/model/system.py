@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
 from symepi.errors import InputError, Place, did_you_mean
 from symepi.model.claim import Claim
 from symepi.model.domain import Domain
-from symepi.model.expressions import Unspecified, concretise, nodes, rewrite, substitute, symbols_in
+from symepi.model.expressions import Step, Unspecified, concretise, nodes, rewrite, substitute, symbols_in
 from symepi.model.prose import Notice
 from symepi.model.text import Text
 
@@ -43,6 +44,14 @@ class Definition:
     name: str
     arguments: tuple[str, ...]
     body: Text
+
+
+@dataclass(frozen=True)
+class Event:
+    """At ``time``, states jump to these formulas in the states just before."""
+
+    time: Expr
+    changes: Mapping[Symbol, Expr]
 
 
 @dataclass(frozen=True)
@@ -94,6 +103,9 @@ class Model:
     claims: tuple[Claim, ...] = ()
     notices: tuple[Notice, ...] = ()
     places: Mapping[str, Place] = field(default_factory=dict)  # of the top-level keys
+    events: tuple[Event, ...] = ()
+    outputs: tuple[Symbol, ...] = ()  # the definitions that a simulation gives beside the states
+    keys: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)  # as read, in YAML's nodes
     cells: int | None = None  # along each axis, if the grid is not to refine itself
     tolerance: float | None = None  # of what is computed on grids
 
@@ -104,6 +116,12 @@ class Model:
     @property
     def reactions(self) -> dict[Symbol, Expr]:
         return {equation.state: equation.reaction for equation in self.equations}
+
+    @cached_property
+    def is_discontinuous(self) -> bool:
+        """Whether a rate jumps with a state."""
+        steps = (node for node in nodes(*self.reactions.values()) if isinstance(node, Step))
+        return any(step.has(*self.states) for step in steps)
 
     @property
     def diffuses(self) -> bool:
@@ -137,7 +155,7 @@ class Model:
         """Where a state's equation or a top-level key stands."""
         for equation in self.equations:
             if equation.state == key:
-                return Place(self.file, equation.text.place.line)
+                return equation.text.place.on_line()
         return self.places.get(str(key)) or self.place_of(self.states[0])
 
     def scenario(self, name: str | None) -> Scenario:

@@ -76,6 +76,7 @@ class _Ensemble:
         self.stops = schedules(problem, parameters, np.where((ends > 0) & (ends < np.inf), ends, 1.0))
         self.t, self.largest, self.size = np.zeros(count), self.x.copy(), np.maximum(self.x.max(axis=1), 1)
         self.rtol, self.atol = accuracy.tolerances(self.x, tolerance)
+        self.underflow = accuracy.Underflow(self.x)
         self.peak, self.peak_time = self._watched_now(), np.zeros(count)
 
     def _watched_now(self) -> Array:
@@ -134,6 +135,7 @@ class _Ensemble:
             band[above + offsets, :, kernel.columns] = entries(kernel.slopes, s, y).T
             return band.reshape(-1, count * n)
 
+        changes = entries(kernel.values, 0.0, self.x[members].ravel()) * clock.span
         longest = np.min(self.stops[-1, members] / clock.speed) / accuracy.LEAST_STEPS
         return LSODA(
             lambda s, y: entries(kernel.values, s, y).ravel(),
@@ -142,23 +144,35 @@ class _Ensemble:
             clock.span,
             max_step=longest if self.problem.drifts else np.inf,
             rtol=self.rtol,
-            atol=self.atol[members].ravel(),
+            atol=accuracy.deepened(self.atol[members], self.x[members], changes).ravel(),
             jac=banded,
             lband=below,
             uband=above,
         )
 
+    def _look_for_the_lost(self, members: Array, x: Array, t: Array, since: Array) -> None:
+        self.x[members] = x
+        lost = self.underflow.lost(self.x)[members]
+        if len(some := np.flatnonzero(lost.any(axis=1))):
+            t, since = selected([t, since], some)
+            jacobians = self.problem.kernel.jacobians(x[some].T, t, selected(self.constants, members[some]))
+            for i in some[self.underflow.could_be_back(members[some], x[some], jacobians, since)]:
+                self.troubles.setdefault(members[i], f"{self.problem.states[lost[i].argmax()]} {accuracy.LOST}")
+
     def _advance(self, members: Array, stretch: int) -> bool:
         """Whether they reach the end of the stretch. If not, they are left at their last good step."""
         high = self.stops[stretch + 1, members]
         clock = _Clock(self.t[members], self.stops[stretch, members], high, self.stops[-1, members])
-        solver, x, s = self._solver(members, clock), self.x[members], 0.0
+        solver, x, s, looked = self._solver(members, clock), self.x[members], 0.0, 0.0
         largest, limit = self.largest[members], 1e30 * self.size[members].max()
         watch = _Peaks(self, members, clock) if self.peaks else None
         for later, y in accuracy.accepted_steps(solver):
             before, x = x, y.reshape(x.shape)
             np.maximum(largest, x, out=largest)
-            if y.min() < 0:
+            if (least := y.min()) < 1e-270 and later - looked > clock.span / 200:
+                self._look_for_the_lost(members, x, clock.inside(later), (later - looked) * clock.speed)
+            looked = later if least >= 1e-270 or later - looked > clock.span / 200 else looked
+            if least < 0:
                 for i, state in np.argwhere(x < accuracy.floor(largest, self.rtol, self.atol[members])):
                     share = max(before[i, state], 0) / (before[i, state] - x[i, state])
                     t = np.broadcast_to(clock(s + share * (later - s)), len(members))[i]

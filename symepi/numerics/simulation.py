@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import ceil
 
 import numpy as np
 from scipy.integrate import LSODA, ODEintWarning, odeint
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from symepi.errors import InputError, SimulationError
+from symepi.model.prose import Notice, say
 from symepi.model.system import Model
 from symepi.model.typed import decimal
 from symepi.numerics import accuracy
 from symepi.numerics.accuracy import accepted_steps
-from symepi.numerics.compiled import Array
+from symepi.numerics.compiled import Array, stacked
+from symepi.numerics.kernels import compile_formulas
 from symepi.numerics.posing import Values
 from symepi.numerics.structured.grids import Grid
 from symepi.numerics.switches import NEAR, switch_times
@@ -48,6 +50,7 @@ class Solution:
     times: Array
     values: Array
     fields: Fields | None = None
+    notices: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Run:
     drifts: bool
     rtol: float
     atol: Array
+    jumps: Mapping[float, Sequence[Rates]] = field(default_factory=dict)  # the new states, at some of the stops
     band: dict[str, int] = field(default_factory=dict)  # ml and mu, if the Jacobian is banded
 
     @property
@@ -76,6 +80,20 @@ class Run:
             return low + min(max(s, near), high - low - near)  # at a switch, the rates are this stretch's
 
         return lambda x, s: self.rates(x, time(s)), lambda x, s: self.jacobian(x, time(s))
+
+    def absolute(self, x: Array, low: float, high: float) -> Array:
+        """The absolute tolerance for a stretch. On a grid, every tail would be a trough."""
+        changes = np.array(self.between(low, high)[0](x, 0.0), float) * (high - low)
+        return accuracy.deepened(self.atol, x, changes) if len(x) == len(self.model.states) else self.atol
+
+    def after(self, stop: float, x: Array) -> Array:
+        for jump in self.jumps.get(stop, ()):
+            x = np.array(jump(x, stop), float)
+            if not (valid := (x >= 0) & (x < np.inf)).all():
+                state = self.state(int(valid.argmin()))
+                cause = f"an event leaves {state} negative, or without a value, at t = {decimal(stop, 4)}"
+                raise SimulationError(cause, "Check its formula.", self.model.place_of("events"))
+        return x
 
     def floor(self, largest: Array) -> Array:
         """On a grid, a state's error may spread from the cell in which it is largest."""
@@ -105,14 +123,22 @@ def simulate(values: Values, points: int, tolerance: float) -> Solution:
     """A failure, a blow-up or a negative state is an error, never a result."""
     check_points(points)
     accuracy.check_tolerance(tolerance)
-    problem, model = values.problem(), values.model
+    model = values.model
+    outputs = [model.shorthand[symbol] for symbol in model.outputs]
+    values.require(
+        [
+            *values.missing_for_a_run(),
+            *values.missing([*outputs, *(e for v in model.events for e in (v.time, *v.changes.values()))]),
+        ]
+    )
+    problem = values.problem()
     kernel = problem.kernel
     with np.errstate(all="ignore"):
         parameters = list(np.array(problem.parameters([]), float))
         *start, end = np.array(problem.start([]), float)
         check_start(model, np.array(start), end)
         constants = kernel.constants(parameters)
-        stops = switch_times(problem.switches, parameters, end)
+        stops, jumps = _with_events(values, switch_times(problem.switches, parameters, end))
     run = Run(
         model,
         lambda x, t: kernel.values(x, t, constants),
@@ -121,15 +147,50 @@ def simulate(values: Values, points: int, tolerance: float) -> Solution:
         stops,
         problem.drifts,
         *accuracy.tolerances(np.array(start), tolerance),
+        jumps=jumps,
     )
     stride = ceil(_WATCHED / (points - 1))
     times = np.linspace(0, end, stride * (points - 1) + 1)
-    return Solution(model.states, times[::stride], solve(run, times)[::stride])
+    rows = solve(run, times)
+    lost = _lost(run, rows, times)
+    rows, times = rows[::stride], times[::stride]
+    with np.errstate(all="ignore"):
+        more = stacked(_of_the_states(values, outputs)(rows.T, times), points).T if outputs else rows[:, :0]
+    return Solution((*model.states, *model.outputs), times, np.hstack([rows, more]), notices=lost)
+
+
+def _lost(run: Run, rows: Array, times: Array) -> tuple[Notice, ...]:
+    watch, first = accuracy.Underflow(run.start[None]), None
+    with np.errstate(all="ignore"):
+        for t, x in zip(times[::10], rows[::10, None], strict=True):
+            if (lost := watch.lost(x)[0]).any():
+                first = first or (run.state(int(lost.argmax())), decimal(t, 3))
+                if watch.could_be_back(np.array([0]), x, run.jacobian(x[0], t)[None], times[10])[0]:
+                    message = "{} {}: after t = {}, the true solution may have waves that this one lacks or misplaces."
+                    return (Notice(say(message, first[0], accuracy.LOST, first[1])),)
+    return ()
+
+
+def _of_the_states(values: Values, exprs: Sequence[Expr]) -> Callable[[Array, Array], Array]:
+    return compile_formulas([values.applied(expr, str(expr)) for expr in exprs], values.model.states, values.time)
+
+
+def _with_events(values: Values, stops: Array) -> tuple[Array, dict[float, list[Rates]]]:
+    jumps: dict[float, list[Rates]] = {}
+    for event in values.model.events:
+        time = float(values.applied(event.time, "the time of an event"))
+        if 0 <= time <= stops[-1]:
+            time = next(iter(stops[np.abs(stops - time) <= 4 * NEAR * stops[-1]]), time)
+            stops = np.union1d(stops, [time])
+            jumps.setdefault(time, []).append(
+                _of_the_states(values, [event.changes.get(s, s) for s in values.model.states])
+            )
+    return stops, jumps
 
 
 def solve(run: Run, times: Array) -> Array:
     """A row for each of ``times``, which run from 0 to the end."""
-    rows, x = np.empty((len(times), len(run.start))), run.start
+    rows, x = np.empty((len(times), len(run.start))), run.after(0.0, run.start)
     near = NEAR * run.stops[-1]
     rows[0] = x
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -144,7 +205,7 @@ def solve(run: Run, times: Array) -> Array:
                 Dfun=jacobian,
                 full_output=True,
                 rtol=run.rtol,
-                atol=run.atol,
+                atol=run.absolute(x, low, high),
                 tcrit=[high - low],
                 hmax=run.longest_step,
                 mxstep=accuracy.STEPS,
@@ -153,6 +214,8 @@ def solve(run: Run, times: Array) -> Array:
             if status["message"] != "Integration successful." or not np.isfinite(found).all():
                 raise _diagnosis(run)
             rows[first:last], x = found[1:-1], found[-1]
+            if high in run.jumps:
+                rows[np.abs(times - high) <= near] = x = run.after(high, np.maximum(x, 0))
         if (rows.min(axis=0) < run.floor(rows.max(axis=0))).any():
             raise _diagnosis(run)
     return np.maximum(rows, 0, out=rows)
@@ -166,11 +229,11 @@ def _steps(run: Run) -> Iterator[tuple[float, Array]]:
         solver = LSODA(
             lambda s, x, rates=rates: rates(x, s),
             0,
-            x,
+            run.after(low, np.maximum(x, 0) if low in run.jumps else x),
             high - low,
             max_step=run.longest_step or np.inf,
             rtol=run.rtol,
-            atol=run.atol,
+            atol=run.absolute(x, low, high),
             jac=lambda s, x, jacobian=jacobian: jacobian(x, s),
             lband=run.band.get("ml"),
             uband=run.band.get("mu"),

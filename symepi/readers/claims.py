@@ -15,6 +15,7 @@ from symepi.model.names import spelled
 from symepi.model.system import Model
 from symepi.model.text import Text
 from symepi.readers.document import Entry
+from symepi.readers.equations import typed_name
 from symepi.readers.formulas import IN_CLAIMS, OVER_AGE, Scope
 from symepi.readers.grammar import NAME
 
@@ -42,17 +43,18 @@ _POINTS = ("dfe", "endemic")
 
 
 def name_in(text: Text) -> Symbol:
-    if not re.fullmatch(NAME, text.string.strip()):
+    if not re.fullmatch(NAME, name := typed_name(text)):
         remedy = "A name is a letter, then letters, digits or _. Put a space after each colon, and a point in decimals."
         raise InputError(f"{text.string!r} is not a name", remedy, text.place)
-    return Symbol(spelled(text.string.strip()))
+    return Symbol(spelled(name))
 
 
 def states_in(texts: Iterable[Text], states: Collection[Symbol]) -> tuple[Symbol, ...]:
     """Distinct states, from a list or from one value with commas."""
-    found: list[Symbol] = []
+    found: dict[Symbol, None] = {}
+    states = dict.fromkeys(states)
     for text in texts:
-        for match in re.finditer(r"[^,]+", text.string):
+        for match in re.finditer(r"(?:\{[^}]*\}|[^,])+", text.string):
             state = name_in(text.cut(*match.span()))
             if state not in states:
                 names = [s.name for s in states]
@@ -60,7 +62,7 @@ def states_in(texts: Iterable[Text], states: Collection[Symbol]) -> tuple[Symbol
                 raise InputError(f"{state} is not a state", remedy, text.place)
             if state in found:
                 raise InputError(f"{state} is named twice", "Keep one.", text.place)
-            found.append(state)
+            found[state] = None
     return tuple(found)
 
 
@@ -112,6 +114,7 @@ def _texts(fields: dict[str, Entry], key: str) -> list[Text]:
 
 def _choice(entry: Entry, choices: Collection[str]) -> str:
     word = entry.text().string.strip()
+    word = word if word in choices else next((c for c in choices if c.lower() == word.lower()), word)
     if word not in choices:
         remedy = did_you_mean(word, choices, f"Write {' or '.join(choices)}.")
         raise InputError(f"{entry.label} cannot be {word!r}", remedy, entry.place)
@@ -180,15 +183,21 @@ def _filled(claim: Claim, fields: dict[str, Entry], scope: Scope, model: Model) 
 
 
 def _matrix(body: Entry, scope: Scope, order: tuple[Symbol, ...]) -> tuple[Formula, ...]:
-    rows = body.items()
+    if "\\begin" in str(body.node.value):
+        from symepi.readers.latex.fragments import matrix
+
+        rows = [(row, row[0].place) for row in matrix(body.text(), scope.context())]
+    else:
+        rows = [(row.texts(), row.place) for row in body.items()]
     if not rows or (order and len(rows) != len(order)):
         cause = f"{body.label} has {len(rows)} rows, for the states {', '.join(map(str, order))}"
         raise InputError(cause, "Give one row for each, or name the rows' states under order.", body.place)
-    for row in rows:
-        if len(row.texts()) != len(rows):
-            cause = f"this row has {len(row.texts())} entries, and the matrix {len(rows)} rows"
-            raise InputError(cause, "Make the matrix square.", row.place)
-    return tuple(scope.formula(text) for row in rows for text in row.texts())
+    for row, place in rows:
+        if len(row) != len(rows):
+            raise InputError(
+                f"this row has {len(row)} entries, and the matrix {len(rows)} rows", "Make the matrix square.", place
+            )
+    return tuple(scope.formula(text) for row, _ in rows for text in row)
 
 
 def abbreviations(model: Model) -> dict[str, Expr]:

@@ -2,40 +2,59 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from typing import Any
 
 import yaml
 
 from symepi.errors import InputError, Place, did_you_mean
 from symepi.model.text import Text
 from symepi.readers import limits
+from symepi.readers.draft import Origin
+from symepi.readers.typography import tidy_text
 
 
-def read_file(path: Path, shown: str) -> str:
-    """The file's text, by its byte-order mark, else as UTF-8. Code pages are not guessed."""
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read the file ({error.strerror})", "Check the path.", Place(shown)) from None
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(f"the file is past the limit of {limits.FILE_BYTES} bytes", "Check the path.", Place(shown))
-    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-    try:
-        return data.decode(next((name for mark, name in marks.items() if data.startswith(mark)), "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        place = Place(shown, data[: error.start].count(b"\n") + 1)
-        raise InputError("the file is not UTF-8 text", "Save it as UTF-8.", place) from None
+class _Loader(yaml.BaseLoader):
+    """It counts what aliases add, since a few lines of them can stand for billions of nodes."""
+
+    def __init__(self, string: str, file: str) -> None:
+        super().__init__(string)
+        self.file, self.count, self.added, self.depth, self.sizes = file, 0, 0, 0, dict[int, int]()
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        is_alias, place = self.check_event(yaml.AliasEvent), Place(self.file, self.peek_event().start_mark.line + 1)
+        before, self.depth = self.count, self.depth + 1
+        if self.depth > limits.NESTING:
+            raise InputError("the file is nested past the limit", "Flatten it.", place)
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        if is_alias:
+            size = self.sizes.get(id(node), limits.ALIASED + 1)  # none yet, if it holds itself
+            self.count, self.added = self.count + size, self.added + size
+            if self.added > limits.ALIASED:
+                raise InputError(f"aliases expand past the limit of {limits.ALIASED} entries", "Write them out.", place)
+        else:
+            self.count += 1 + (len(node.value) // 100 if isinstance(node, yaml.ScalarNode) else 0)
+            self.sizes[id(node)] = self.count - before
+        return node
+
+
+def _tidied(string: str) -> str:
+    """Line by line, so that the lines keep their numbers."""
+    string = re.sub("[\xa0\u2000-\u200a\u202f\u3000]", " ", re.sub("\r\n?", "\n", string.lstrip("\ufeff")))
+    if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)\s*```\s*", string, re.S):
+        string = fenced[1] + fenced[2]
+    return re.sub(r"^[ \t]+", lambda margin: margin[0].expandtabs(4), string, flags=re.M).replace("\t", " ")
 
 
 def compose(string: str, file: str) -> Entry:
-    string = re.sub("\r\n?", "\n", string)
+    if len(string) > limits.FILE_BYTES:
+        raise InputError(f"the text is past the limit of {limits.FILE_BYTES} characters", "Shorten it.", Place(file))
+    string = _tidied(string)
     try:
-        node = yaml.compose(string, yaml.BaseLoader)
+        node = _Loader(string, file).get_single_node()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         place = Place(file, mark.line + 1, mark.column + 1) if mark else Place(file)
@@ -44,8 +63,6 @@ def compose(string: str, file: str) -> Entry:
     except yaml.reader.ReaderError as error:
         place = Place(file, string[: error.position].count("\n") + 1)
         raise InputError("the file holds a control character", "Remove it, and save as UTF-8.", place) from None
-    except RecursionError:
-        raise InputError("the file is nested past the limit", "Flatten it.", Place(file)) from None
     if node is None:
         raise InputError("the file is empty", "Start it with 'equations: |' and one equation a line.", Place(file, 1))
     return Entry(node, "the file", file, string.split("\n"))
@@ -59,10 +76,16 @@ class Entry:
     label: str
     file: str
     lines: list[str]
+    key_place: Place | None = None
 
     @property
     def place(self) -> Place:
-        return Place(self.file, self.node.start_mark.line + 1, self.node.start_mark.column + 1)
+        mark = self.node.start_mark
+        return Place(mark.name if isinstance(mark, Origin) else self.file, mark.line + 1, mark.column + 1)
+
+    @property
+    def is_mapping(self) -> bool:
+        return isinstance(self.node, yaml.MappingNode)
 
     @property
     def is_blank(self) -> bool:
@@ -82,7 +105,7 @@ class Entry:
             margin = len(first) - len(first.lstrip(" ")) + 1
             return Text(node.value, Place(self.file, line + 1, margin), margin)
         one_line = node.end_mark.line == node.start_mark.line
-        return Text(node.value, Place(self.file, line, (self.place.column + bool(node.style)) * one_line))
+        return Text(node.value, Place(self.place.file, line, (self.place.column + bool(node.style)) * one_line))
 
     def items(self) -> list[Entry]:
         """The entries of a list; a single value is a list of one."""
@@ -122,12 +145,19 @@ class Entry:
         return list(pairs.values())
 
     def fields(self, keys: Collection[str]) -> dict[str, Entry]:
-        """A mapping whose keys all come from ``keys``."""
-        for key, _ in self.pairs():
-            if key.string not in keys:
+        """A mapping whose keys all come from ``keys``, in any case, and with a space or a hyphen for an underscore."""
+        known, found = {key.lower(): key for key in keys}, dict[str, Entry]()
+        for key, entry in self.pairs():
+            name = known.get(re.sub("[ -]", "_", key.string.strip("“”‘’ ").lower()))
+            if name is None:
                 remedy = did_you_mean(key.string, keys, f"The keys here are {', '.join(keys)}.")
                 raise InputError(f"{key.string} is not a key of {self.label}", remedy, key.place)
-        return {key.string: entry for key, entry in self.pairs()}
+            if name in found:
+                raise InputError(
+                    f"{name} is given twice, here and near line {found[name].place.line}", "Keep one.", key.place
+                )
+            found[name] = replace(entry, label=name, key_place=key.place.on_line())
+        return found
 
     def statements(self) -> list[Text]:
         """One statement a line, without comments. A line that opens with + or - continues the one above."""
@@ -137,8 +167,27 @@ class Entry:
                 remedy = f"Write '{self.label}: |', with the bar, to keep them apart."
                 raise InputError(f"YAML joins the lines of {self.label} into one", remedy, self.place)
         found: list[Text] = []
-        for block in self.texts():
+        for block in map(tidy_text, self._blocks()):
             blanked = Text(re.sub("#.*", lambda m: " " * len(m[0]), block.string), block.place, block.margin)
-            for match in re.finditer(r"\S.*(?:\n\s*[-+−–].*)*", blanked.string):
+            for match in re.finditer(r"\S.*(?:\n\s*(?:\+|-(?!>)).*)*", blanked.string):
                 found.append(blanked.cut(match.start(), match.start() + len(match[0].rstrip())))
+        return found
+
+    def _blocks(self) -> list[Text]:
+        """YAML takes ``S -> I: rate`` for a mapping, so that is put together again."""
+        items = [self] if self.is_mapping else self.items()
+        if not any(item.is_mapping for item in items):
+            return self.texts()
+        found = []
+        for item in items:
+            for key, value in item.node.value if item.is_mapping else ():
+                arrow, rate = self._child(key, "a key").text(), self._child(value, self.label).text()
+                if not re.search("->|→", arrow.string):
+                    raise InputError(
+                        f"{self.label} must be a block of lines",
+                        f"Write '{self.label}: |', with = in each line.",
+                        arrow.place,
+                    )
+                found.append(Text(f"{arrow.string}: {rate.string}", arrow.place))
+            found += [] if item.is_mapping else [item.text()]
         return found

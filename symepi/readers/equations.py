@@ -13,7 +13,9 @@ from symepi.model.system import Definition, Equation
 from symepi.model.text import Text
 from symepi.readers import limits
 from symepi.readers.formulas import ELEMENTARY, TRIGONOMETRIC, Divergence, Gradient, Laplacian, Scope
-from symepi.readers.grammar import NAME, Node, parse, plain
+from symepi.readers.grammar import NAME, Node, parse
+from symepi.readers.transitions import gathered, is_transition
+from symepi.readers.typography import tidied
 
 _ARGUMENTS = rf"\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)"
 _OF = rf"(?:{_ARGUMENTS})?"
@@ -26,9 +28,23 @@ _DERIVATIVES = (
 _HEAD = re.compile(rf"({NAME}){_OF}")
 
 
+def typed_name(text: Text) -> str:
+    """A name, perhaps with arguments, however it was written."""
+    if not re.search(r"[\\{$]", text.string):
+        return tidied(text.string).strip()
+    from symepi.readers.latex.fragments import left_side
+
+    return left_side(text).string
+
+
+def derivative_of(left: str) -> str | None:
+    """The state, if this is its derivative in time."""
+    return next((spelled(match[1]) for form in _DERIVATIVES if (match := form.fullmatch(left.strip()))), None)
+
+
 def head(text: Text, coordinates: Collection[str] = ()) -> tuple[str, tuple[str, ...]] | None:
     """The name and arguments of ``f(u)`` or ``N``. ``N(t)`` is ``N``."""
-    match = _HEAD.fullmatch(text.string.strip())
+    match = _HEAD.fullmatch(typed_name(text))
     if not match:
         return None
     arguments = tuple(spelled(word.strip()) for word in match[2].split(",")) if match[2] else ()
@@ -44,16 +60,15 @@ def sort_lines(
     rates: dict[str, Text] = {}
     definitions: dict[str, Definition] = {}
     seen = dict(taken)
-    for line in lines:
-        if "\\" in line.string:
-            parse(line)
-        left, equals, _ = plain(line.string).partition("=")
+    lines = list(lines)
+    for line in (*gathered(filter(is_transition, lines)), *(line for line in lines if not is_transition(line))):
+        left, equals, _ = line.string.partition("=")
         if not equals:
             remedy = "Write S' = ... or N = ...; a line that continues the one above must open with + or -."
             raise InputError("this line has no =", remedy, line.place)
         right = line.cut(len(left) + 1)
-        derivative = next(filter(None, (form.fullmatch(left.strip()) for form in _DERIVATIVES)), None)
-        named = (spelled(derivative[1]), ()) if derivative else head(line.cut(0, len(left)), coordinates)
+        derivative = derivative_of(left)
+        named = (derivative, ()) if derivative else head(line.cut(0, len(left)), coordinates)
         if not named:
             remedy = "Write S' or dS/dt for an equation, or one name for a definition."
             raise InputError(f"cannot read the left-hand side {left.strip()!r}", remedy, line.place)
@@ -84,14 +99,13 @@ def uses_pi_as_parameter(texts: Iterable[Text]) -> bool:
 
 
 def read_equation(state: Symbol, text: Text, scope: Scope) -> Equation:
-    states = [Symbol(name) for name in scope.states]
     reaction, spreads = [], []
     for term in Add.make_args(scope.expression(text)):
         if not term.has(Laplacian, Divergence, Gradient):
             reaction.append(term)
             continue
         pair = _diffusion_coefficients(term, state)
-        if pair is None or any(part.has(Laplacian, Divergence, Gradient, *states) for part in pair):
+        if pair is None or any(part.has(Laplacian, Divergence, Gradient, *map(Symbol, scope.states)) for part in pair):
             remedy = f"Write d*laplacian({state}) or div(d*grad({state})), where d does not depend on the states."
             raise InputError(f"the equation of {state} has a spatial term that is not supported", remedy, text.place)
         spreads.append(pair)

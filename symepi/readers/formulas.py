@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Add, Expr, Max, Min, Mul, Rational, S, Symbol
@@ -31,13 +32,16 @@ from symepi.model.expressions import (
     is_defined,
     nodes,
     size,
-    symbols_in,
 )
 from symepi.model.prose import Notice, say
 from symepi.model.system import Definition
 from symepi.model.text import Text
 from symepi.readers import limits
-from symepi.readers.grammar import NUMBER, Node, parse, plain
+from symepi.readers.grammar import NUMBER, Node, parse
+from symepi.readers.typography import tidy_text
+
+if TYPE_CHECKING:
+    from symepi.readers.latex.names import Context
 
 
 class Laplacian(Operator):
@@ -86,13 +90,45 @@ class Scope:
     as_written: bool = False  # for display: definitions keep their names
     notices: list[Notice] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.states = dict.fromkeys(self.states)  # in order, and quick to look in
+
+    def context(self) -> Context:
+        from symepi.readers.latex.names import Context
+
+        functions = {*self.functions, *(name for name, d in self.definitions.items() if d.arguments)}
+        known, age = (
+            set(self.known or ()),
+            next((x for x in self.coordinates if x != "t"), "") * ("integral" in self.operators),
+        )
+        return Context(
+            set(self.states),
+            functions,
+            set(self.definitions) - functions,
+            known,
+            is_partial="x" in self.coordinates,
+            age=age,
+            notices=self.notices,
+        )
+
+    def typed(self, text: Text) -> Text:
+        """Any formula with a backslash is LaTeX."""
+        if "\\" not in text.string:
+            return tidy_text(text)
+        from symepi.readers.latex.fragments import formula
+
+        return formula(text, self.context())
+
     def expression(self, text: Text, bound: Mapping[str, Expr] | None = None) -> Expr:
+        text = self.typed(text)
         return self._whole(parse(text), text, bound or {})
 
     def formula(self, text: Text) -> Formula:
+        text = self.typed(text)
         return Formula(self.expression(text), text, _last_digit(text.string))
 
     def statement(self, text: Text, bound: Mapping[str, Expr] | None = None) -> Statement:
+        text = self.typed(text)
         tree = parse(text)
         if tree.kind != "chain":
             raise InputError("this is not a relation", "Compare two formulas with =, <, <=, > or >=.", text.place)
@@ -122,7 +158,7 @@ def _check_size(expr: Expr, text: Text) -> None:
 
 def _last_digit(string: str) -> Rational | None:
     """The unit of the last digit, if ``string`` is one number, perhaps times a power of ten."""
-    match = re.fullmatch(rf"\s*[+-]?\s*({NUMBER})\s*(?:\*\s*10\s*(?:\^|\*\*)\s*\(?([+-]?\d+)\)?\s*)?", plain(string))
+    match = re.fullmatch(rf"\s*[+-]?\s*({NUMBER})\s*(?:\*\s*10\s*(?:\^|\*\*)\s*\(?([+-]?\d+)\)?\s*)?", string)
     return Rational(10) ** (int(Decimal(match[1]).as_tuple().exponent) + int(match[2] or 0)) if match else None
 
 
@@ -245,7 +281,7 @@ class _Builder:
         if name in scope.functions:
             return Unspecified(name, order, *self.arguments(node, 1))
         if node.word == "step" and name not in (scope.known or ()):
-            return self.step(node)
+            return Step(*self.arguments(node, 1))
         if not order and (builtin := ELEMENTARY.get(name) or scope.operators.get(name)):
             arguments = self.arguments(node, builtin[0])
             if name == "diff" and not arguments[1].is_Symbol:
@@ -261,13 +297,6 @@ class _Builder:
         if self.source(node.children[0]) in scope.coordinates:
             remedy = f"Write {name} alone, and give its formula under parameters."
         raise self.error(node, f"{name} is not a known function", did_you_mean(name, scope.functions, remedy))
-
-    def step(self, node: Node) -> Expr:
-        (argument,) = self.arguments(node, 1)
-        for state in (s for s in symbols_in(argument) if s.name in self.scope.states):
-            remedy = "Write a steep switch, such as (1 + tanh(...))/2, in its place."
-            raise self.error(node, f"a step in the state {state} may leave the equations without a solution", remedy)
-        return Step(argument)
 
     def integral(self, integrand: Node, variable: Node, low: Node, high: Node) -> Expr:
         if variable.kind != "name" or ARGUMENT in self.bound.values():

@@ -40,9 +40,6 @@ CLOSE: ")" | "]"
 %ignore /\s+/
 """
 
-# One character for one, so that columns stay true.
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "′": "'", "’": "'"})
-
 
 @dataclass(frozen=True)
 class Node:
@@ -95,11 +92,6 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Tree())
 
 
-def plain(string: str) -> str:
-    """``string`` with the signs that word processors put in turned back into ASCII."""
-    return string.translate(_TYPOGRAPHY)
-
-
 @lru_cache(maxsize=4096)
 def _parse(string: str) -> Node:
     tree = _parser().parse(string)
@@ -108,12 +100,9 @@ def _parse(string: str) -> Node:
 
 
 def parse(text: Text) -> Node:
-    string = plain(text.string)
+    string = text.string
     if not string.strip():
         raise InputError("the formula is empty", "Write one, or remove the entry.", text.place)
-    if "\\" in string:
-        remedy = "Type it with names such as beta_h, * for products and / for fractions."
-        raise InputError("this version does not read LaTeX formulas", remedy, text.at(string.index("\\")))
     _check_brackets(text)
     try:
         return _parse(string)

@@ -2,54 +2,156 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from sympy import Expr, Symbol
 
 from symepi.errors import InputError, Place
+from symepi.model.claim import Claim
 from symepi.model.domain import Domain
 from symepi.model.expressions import symbols_in
-from symepi.model.system import TIME, Definition, Model
+from symepi.model.names import spelled
+from symepi.model.prose import Notice
+from symepi.model.system import TIME, Definition, Event, Model
 from symepi.model.text import Text
-from symepi.readers.claims import name_in, read_claims, states_in
-from symepi.readers.document import Entry, compose, read_file
-from symepi.readers.equations import head, read_equation, sort_lines, uses_pi_as_parameter
+from symepi.readers import tables
+from symepi.readers.claims import claim_scope, name_in, read_claims, states_in
+from symepi.readers.document import Entry, compose
+from symepi.readers.draft import Draft, as_node
+from symepi.readers.equations import derivative_of, head, read_equation, sort_lines, typed_name, uses_pi_as_parameter
+from symepi.readers.folder import Folder
 from symepi.readers.formulas import OVER_AGE, OVER_SPACE, Scope
+from symepi.readers.sources import completed
+from symepi.readers.transitions import gathered, is_transition
 from symepi.readers.values import check_diffusion, check_not_circular, read_domain, read_scenario, unused_values
 
 _VALUE_KEYS = ("parameters", "initial", "until")
 KEYS = (
-    *("title", "source", "equations", "from", "infected", "new_infections", "disease_free", "functions", "assume"),
-    *(*_VALUE_KEYS, "scenarios", "space", "age", "newborn", "let", "claims"),
+    *("title", "source", "from", "system", "equations", "transitions", "infected", "new_infections", "disease_free"),
+    *(
+        "functions",
+        "assume",
+        "space",
+        "age",
+        "newborn",
+        *_VALUE_KEYS,
+        "events",
+        "outputs",
+        "scenarios",
+        "let",
+        "claims",
+    ),
 )
-_RETYPE = "Type the equations under 'equations: |' in a model file."
 
 
 def read_model_file(path: Path, shown: str) -> Model:
-    if path.suffix.lower() in (".tex", ".md", ".xml", ".sbml"):
-        raise InputError("this version does not read LaTeX, Markdown or SBML files", _RETYPE, Place(shown))
-    return read_model(read_file(path, shown), shown)
+    folder = Folder(path.parent, shown)
+    return read_model(folder.text(path, shown).string, shown, folder)
 
 
-def read_model(string: str, file: str) -> Model:
-    root = compose(string, file)
+def read_model(string: str, file: str, folder: Folder | None = None) -> Model:
+    return _read(compose(string, file), folder or Folder())
+
+
+def read_keys(
+    keys: Mapping[str, Any], file: str, folder: Folder | None = None, notices: Sequence[Notice] = ()
+) -> Model:
+    return _read(Entry(as_node(dict(keys), Place(file)), "the model", file, []), folder or Folder(), notices)
+
+
+def read_draft(draft: Draft, file: str, folder: Folder) -> Model:
+    return read_keys(draft.keys(), file, folder, [*draft.notices, *draft.unread])
+
+
+def _read(root: Entry, folder: Folder, notices: Sequence[Notice] = ()) -> Model:
     fields = {key: entry for key, entry in root.fields(KEYS).items() if not entry.is_blank}
-    if "from" in fields:
-        raise InputError("this version does not read LaTeX, Markdown or SBML files", _RETYPE, fields["from"].place)
-    if "equations" not in fields:
+    table = fields.pop("parameters") if "parameters" in fields and _names_a_table(fields["parameters"]) else None
+    fields, draft = completed(fields, root, folder)
+    lines = [line for key in ("equations", "transitions") if key in fields for line in fields[key].statements()]
+    if not lines:
         raise InputError("the file has no equations", "Add 'equations: |' and one equation a line.", root.place)
-    places = {key.string: Place(file, key.place.line) for key, _ in root.pairs()}
-    model, scope = _read_system(fields, Model(file, (), Domain(), places=places))
+    places = {key: entry.key_place or entry.place.on_line() for key, entry in fields.items()}
+    places.setdefault("equations", lines[0].place.on_line())
+    states = {
+        derivative_of(line.string.partition("=")[0]) for line in (*lines, *gathered(filter(is_transition, lines)))
+    }
+    fields = _with_table(fields, table, folder, states) if table else fields
+    model, scope = _read_system(fields, lines, Model(root.file, (), Domain(), places=places))
     model = _read_choices(fields, model, scope)
-    model = _read_values(fields, model, replace(scope, operators={}))
-    model = replace(model, notices=tuple(scope.notices))
+    model = _read_events(fields, model, replace(scope, operators={}))
+    model = _read_values(fields, model, replace(scope, operators={}), folder)
+    keys = {key: fields[key].node for key in KEYS if key in fields and key not in ("from", "system", "transitions")}
+    keys["equations"] = as_node(
+        [
+            *(Text(f"{e.state}' = {e.text.string}", e.text.place) for e in model.equations),
+            *map(_line, model.definitions),
+        ],
+        root.place,
+    )
+    model = replace(model, notices=(*folder.notices, *notices, *draft.notices, *draft.unread, *scope.notices))
     if "let" in fields:
         model = replace(model, lets=_read_lets(fields["let"], model))
+        keys["let"] = as_node(list(map(_line, model.lets)), root.place)
     if "claims" in fields:
         model = read_claims(fields["claims"], model)
-    return replace(model, notices=(*model.notices, *unused_values(model)))
+    return replace(
+        model,
+        notices=tuple(dict.fromkeys((*model.notices, *unused_values(model)))),
+        keys={key: keys[key] for key in KEYS if key in keys},
+    )
+
+
+def _line(definition: Definition) -> Text:
+    left = f"{definition.name}({', '.join(definition.arguments)})" if definition.arguments else definition.name
+    return Text(f"{left} = {definition.body.string}", definition.body.place)
+
+
+def _names_a_table(entry: Entry) -> bool:
+    return isinstance(entry.node.value, str) and entry.node.value.strip().lower().endswith(tables.SUFFIXES)
+
+
+def _with_table(
+    fields: Mapping[str, Entry], table: Entry, folder: Folder, states: Collection[str | None]
+) -> dict[str, Entry]:
+    """Its rows go over any values that ``from`` gave. A state's row is its initial value, unless the file gives one."""
+    rows, found = tables.read_table(folder.beside(table.text())[1]), dict(fields)
+    for key in ("parameters", "initial"):
+        own = {name.string: entry.text() for name, entry in fields[key].pairs()} if key in fields else {}
+        names = [(spelled(typed_name(name)), value) for name, value in rows]
+        for name, value in (
+            (pair for pair in names if dict(names)[pair[0]] is not pair[1]) if len(dict(names)) < len(names) else ()
+        ):
+            raise InputError(f"{name} is given twice", "Keep one.", value.place)
+        new = {name: value for name, value in names if (name in states) == (key == "initial")}
+        if values := own | new if key == "parameters" else new | own:
+            found[key] = replace(table, node=as_node(values, table.place), label=key)
+    return found
+
+
+def _read_events(fields: Mapping[str, Entry], model: Model, scope: Scope) -> Model:
+    events = []
+    for item in fields["events"].items() if "events" in fields else ():
+        parts = item.fields(("at", "set"))
+        if len(parts) < 2 or model.age or model.space:
+            raise InputError(
+                "this event cannot be used",
+                "Write {at: 10, set: {S: S/2}}, in a model without space or age.",
+                item.place,
+            )
+        time = scope.expression(parts["at"].text())
+        if time.has(*model.states, *model.coordinates):
+            raise InputError("an event comes at a set time", "Write it in the parameters.", parts["at"].place)
+        events.append(Event(time, _by_state(parts["set"], model, scope)))
+    outputs = {name_in(text): text for text in fields["outputs"].texts()} if "outputs" in fields else {}
+    for symbol, text in outputs.items():
+        if symbol not in model.shorthand or model.age or model.space:
+            raise InputError(
+                f"{symbol} cannot be an output", "Name a definition, in a model without space or age.", text.place
+            )
+    return replace(model, events=tuple(events), outputs=tuple(outputs))
 
 
 def equation_scope(model: Model) -> Scope:
@@ -64,7 +166,7 @@ def equation_scope(model: Model) -> Scope:
     )
 
 
-def _read_system(fields: Mapping[str, Entry], model: Model) -> tuple[Model, Scope]:
+def _read_system(fields: Mapping[str, Entry], lines: list[Text], model: Model) -> tuple[Model, Scope]:
     space, age = _intervals(fields, "space", 2), _intervals(fields, "age", 1)
     if space and age:
         raise InputError("a model cannot have both space and age", "Keep one.", model.places["age"])
@@ -72,7 +174,7 @@ def _read_system(fields: Mapping[str, Entry], model: Model) -> tuple[Model, Scop
     t_has_value = "parameters" in fields and any(key.string.strip() == "t" for key, _ in fields["parameters"].pairs())
     coordinates = [*["t"] * (not t_has_value), *(symbol.name for symbol in (*space, *age))]
     declared = {name: Text(name, model.places["functions"]) for name in variables}
-    rates, definitions = sort_lines(fields["equations"].statements(), ["t", *coordinates], declared)
+    rates, definitions = sort_lines(lines, ["t", *coordinates], declared)
     if not rates:
         raise InputError("there is no differential equation", "Write one as S' = ...", model.places["equations"])
     scope = Scope(
@@ -143,12 +245,18 @@ def _read_choices(fields: Mapping[str, Entry], model: Model, scope: Scope) -> Mo
     return replace(model, domain=read_domain(assumptions, parameters, _functions(fields), closed))
 
 
-def _read_values(fields: Mapping[str, Entry], model: Model, scope: Scope) -> Model:
+def _read_values(fields: Mapping[str, Entry], model: Model, scope: Scope, folder: Folder) -> Model:
+    def own(entry: Entry) -> dict[str, Entry]:
+        keys = entry.fields(_VALUE_KEYS)
+        has_table = "parameters" in keys and _names_a_table(keys["parameters"])
+        table = keys.pop("parameters") if has_table else None
+        return _with_table(keys, table, folder, scope.states) if table else keys
+
     named = fields["scenarios"].pairs() if "scenarios" in fields else []
     model = replace(
         model,
         values=read_scenario("default", fields, model, scope),
-        scenarios={key.string: read_scenario(key.string, e.fields(_VALUE_KEYS), model, scope) for key, e in named},
+        scenarios={key.string: read_scenario(key.string, own(e), model, scope) for key, e in named},
     )
     check_not_circular(model.values, model.place_of("parameters"))
     for key, _ in named:
@@ -169,7 +277,15 @@ def _read_lets(entry: Entry, model: Model) -> tuple[Definition, ...]:
     taken = {equation.state.name: equation.text for equation in model.equations}
     taken |= {definition.name: definition.body for definition in model.definitions}
     taken |= {name: Text(name, model.places["functions"]) for name in model.functions}
-    rates, lets = sort_lines(entry.statements(), [symbol.name for symbol in model.coordinates], taken)
+    lines, scope = entry.statements(), claim_scope(model, Claim("", "", entry.place))
+    if any("\\" in line.string for line in lines):
+        lefts = [head(line.cut(0, len(line.string.partition("=")[0])), ("t",)) or ("", ()) for line in lines]
+        scope.definitions = {
+            **scope.definitions,
+            **{name: Definition(name, arguments, lines[0]) for name, arguments in lefts},
+        }
+        lines = [line if "\\" not in line.string else scope.typed(line) for line in lines]
+    rates, lets = sort_lines(lines, [symbol.name for symbol in model.coordinates], taken)
     for name, text in rates.items():
         raise InputError(f"let cannot hold the equation of {name}", "Move it under equations.", text.place)
     for symbol in model.parameters:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from sympy import Add, Expr, Symbol
 
@@ -14,9 +15,10 @@ from symepi.model.expressions import ARGUMENT, Op, Relation, Unspecified, nodes,
 from symepi.model.prose import Notice, say
 from symepi.model.system import Model, Scenario
 from symepi.model.text import Text
-from symepi.model.typed import is_negative
+from symepi.model.typed import is_negative, typed
 from symepi.readers.claims import name_in, states_in
 from symepi.readers.document import Entry
+from symepi.readers.draft import as_node
 from symepi.readers.equations import head
 from symepi.readers.formulas import Scope
 from symepi.readers.grammar import parse
@@ -29,7 +31,7 @@ def read_domain(texts: Iterable[Text], parameters: list[Symbol], variables: Mapp
     """
     conditions: list[Relation] = []
     laws: list[Relation] = []
-    for text in texts:
+    for text in map(scope.typed, texts):
         called = {node.word.rstrip("'") for node in parse(text).walk() if node.kind == "call"}
         bound = {variable: ARGUMENT for function, variable in variables.items() if function in called}
         if len({node.word for node in parse(text).walk() if node.kind == "name"} & set(bound)) > 1:
@@ -61,16 +63,19 @@ def _not_positive(expr: Expr) -> bool:
 
 
 def read_scenario(name: str, fields: Mapping[str, Entry], model: Model, scope: Scope) -> Scenario:
-    scenario = Scenario(name)
+    parameters, functions = dict[Symbol, Expr](), dict[str, Expr]()
+    scenario = Scenario(name, parameters, functions)
     for key, entry in fields["parameters"].pairs() if "parameters" in fields else ():
-        scenario = scenario.under(replace(_parameter(key, entry, model, scope, scenario), name=name))
+        given = _parameter(key, entry, model, scope, scenario)
+        parameters |= given.parameters
+        functions |= given.functions
     if "initial" in fields:
         pairs = fields["initial"].pairs()
         states = states_in([key for key, _ in pairs], model.states)
-        initial = {state: _value(entry.text(), model, scope) for state, (_, entry) in zip(states, pairs, strict=True)}
+        initial = {state: _value(entry.text(), scope) for state, (_, entry) in zip(states, pairs, strict=True)}
         scenario = replace(scenario, initial=initial)
     if "until" in fields:
-        scenario = replace(scenario, until=_value(fields["until"].text(), model, scope))
+        scenario = replace(scenario, until=_value(fields["until"].text(), scope))
     return scenario
 
 
@@ -83,7 +88,7 @@ def _parameter(key: Text, value: Entry | Text, model: Model, scope: Scope, so_fa
         variables = (head(key) or (name, ()))[1]
         if len(variables) != 1:
             raise InputError(f"{name} is a function of one argument", f"Write '{name}(u): ...'.", key.place)
-        return Scenario(functions={name: _value(text, model, scope, {variables[0]: ARGUMENT})})
+        return Scenario(functions={name: _value(text, scope, {variables[0]: ARGUMENT})})
     if arguments:
         raise InputError(f"{name} is not among the functions", f"Declare it: functions: [{name}(u)].", key.place)
     if name in scope.states:
@@ -91,13 +96,13 @@ def _parameter(key: Text, value: Entry | Text, model: Model, scope: Scope, so_fa
     if name in scope.definitions:
         cause = f"{name} is defined on line {scope.definitions[name].body.place.line}, so it cannot be given a value"
         raise InputError(cause, "Remove the definition or the value.", key.place)
-    return Scenario(parameters={Symbol(name): _value(text, model, scope)})
+    return Scenario(parameters={Symbol(name): _value(text, scope)})
 
 
-def _value(text: Text, model: Model, scope: Scope, bound: Mapping[str, Expr] | None = None) -> Expr:
+def _value(text: Text, scope: Scope, bound: Mapping[str, Expr] | None = None) -> Expr:
     expr = scope.expression(text, bound)
-    for state in model.states:
-        if expr.has(state):
+    for state in symbols_in(expr):
+        if state.name in scope.states:
             remedy = "A formula in the states is a definition: put it under equations."
             raise InputError(f"a value cannot depend on the state {state}", remedy, text.place)
     return expr
@@ -132,6 +137,7 @@ def used_in_values(model: Model) -> list[Symbol]:
         for scenario in (model.values, *model.scenarios.values())
         for value in (*scenario.parameters.values(), *scenario.functions.values(), *scenario.initial.values())
     ]
+    formulas += [expr for event in model.events for expr in (event.time, *event.changes.values())]
     return [*model.parameters, *model.domain.signs, *symbols_in(*formulas), *(Symbol(f"{s}_0") for s in model.states)]
 
 
@@ -140,14 +146,33 @@ def unused_values(model: Model) -> list[Notice]:
     used += symbols_in(
         *(e for c in model.claims for e in (*(f.expr for f in c.formulas), *(r.gap for r in c.relations)))
     )
-    notices = []
+    notices, is_used = [], set(used)
     for scenario in (model.values, *model.scenarios.values()):
         for symbol in scenario.parameters:
-            if symbol not in used:
+            if symbol not in is_used:
                 hint = did_you_mean(symbol.name, [p.name for p in model.parameters], "").strip()
                 place = model.place_of("parameters" if scenario is model.values else "scenarios")
                 notices.append(Notice(say("{} has a value, but nothing uses it.", symbol) + say("{}", hint), place))
     return notices
+
+
+def _with_written(model: Model) -> dict[str, Any]:
+    """The keys as read, with values that were laid over them."""
+    place = Place(model.file)
+
+    def written(scenario: Scenario) -> dict[str, Any]:
+        functions = {f"{name}(u)": typed(formula) for name, formula in scenario.functions.items()}
+        keys = {
+            "parameters": {p.name: typed(value) for p, value in scenario.parameters.items()} | functions,
+            "initial": {state.name: typed(value) for state, value in scenario.initial.items()},
+            "until": scenario.until is not None and typed(scenario.until),
+        }
+        return {key: value for key, value in keys.items() if value}
+
+    new = written(model.values) | (
+        {"scenarios": {n: written(s) for n, s in model.scenarios.items()}} if model.scenarios else {}
+    )
+    return {**model.keys, **{key: as_node(value, place) for key, value in new.items()}}
 
 
 def value_scope(model: Model) -> Scope:
@@ -163,24 +188,23 @@ def value_scope(model: Model) -> Scope:
     )
 
 
-def with_values(model: Model, values: Mapping[str, str], origin: str) -> Model:
+def with_values(model: Model, values: Iterable[tuple[Text, Text]], origin: str) -> Model:
     """The model with ``values`` laid over every scenario. A state's value is its initial one."""
     scope, top = value_scope(model), Scenario()
-    for name, value in values.items():
-        place = Place(f"{origin} {name}={value}")
-        key, text = Text(name, place), Text(value, place)
+    for key, text in values:
         if (head(key) or ("",))[0] in scope.states:
-            top = top.under(Scenario(initial={name_in(key): _value(text, model, scope)}))
+            top = top.under(Scenario(initial={name_in(key): _value(text, scope)}))
             continue
         given = _parameter(key, text, model, scope, top)
         for symbol in given.parameters:
             if symbol.name not in (scope.known or ()) or symbol in model.coordinates:
                 names = [p.name for p in model.parameters]
                 remedy = did_you_mean(symbol.name, names, f"The parameters are {', '.join(names)}.")
-                raise InputError(f"{symbol} is not a parameter", remedy, place)
+                raise InputError(f"{symbol} is not a parameter", remedy, key.place)
         top = top.under(given)
     scenarios = {name: scenario.under(replace(top, name=name)) for name, scenario in model.scenarios.items()}
     model = replace(model, values=model.values.under(top), scenarios=scenarios)
+    model = replace(model, keys=_with_written(model))
     for scenario_name in (None, *scenarios):
         check_not_circular(model.scenario(scenario_name), Place(origin))
     check_diffusion(model)

@@ -10,11 +10,11 @@ from sympy import Dummy
 
 from symepi.algebra.decide import why_empty
 from symepi.algebra.rational import TooLarge
-from symepi.analysis.study import Study, broken_assumptions, is_structured
+from symepi.analysis.study import Study, broken_assumptions, is_structured, varying
 from symepi.errors import DerivationError
 from symepi.model.claim import Claim
 from symepi.model.expressions import AtDfe, AtEndemic, rewrite, symbols_in
-from symepi.model.prose import say
+from symepi.model.prose import listed, say
 from symepi.verify.cases import endemic_cases, for_each_endemic, is_about_endemic
 from symepi.verify.equilibria import check_dfe, check_endemic
 from symepi.verify.global_stability import check_global, check_local
@@ -49,7 +49,20 @@ CHECKERS: dict[str, Callable[[Setting], Finding]] = {
 
 
 def check(study: Study, claim: Claim) -> Finding:
+    finding = _check(study, claim)
+    changing = [] if claim.scenario or finding.verdict == "undecided" else varying(study.model, study.model.values)
+    remark = say(
+        "This is for constant rates. The file's values let {} vary: for those, name a scenario.", listed(changing)
+    )
+    return replace(finding, explanation=finding.explanation + remark) if changing else finding
+
+
+def _check(study: Study, claim: Claim) -> Finding:
     try:
+        if claim.kind not in ("holds", "hurwitz"):
+            study.require_continuous()
+        if study.model.events and claim.kind not in ("holds", "hurwitz", "value", "r0", "F", "V", "dfe"):
+            raise Undecided("The theorems leave out the events of this model.")
         setting, checker = Setting(study, claim), CHECKERS[claim.kind]
         if not is_about_endemic(claim):
             if is_structured(study, setting.scenario):

@@ -45,6 +45,8 @@ def _estimate(setting: Setting) -> Estimate:
     if found.missing:
         raise Undecided("The scenario gives no value to {}.", listed(found.missing))
     r0 = require_estimate(found)
+    if found.is_partial:
+        raise Undecided("{} But it depends on the size of the population. {}", stated(r0), found.notices[-1].message)
     if not all(_truth(setting, relation, r0) for relation in setting.claim.given):
         raise Undecided("{} The conditions under given do not clearly hold.", stated(r0))
     return r0

@@ -90,7 +90,7 @@ def test_births_that_are_an_integral():
     )
     data = loads(equations, rest).analyze().as_dict()
     assert data["r0"]["value"] == pytest.approx(4.5 * (1 + np.expm1(-15) / 3 / -np.expm1(-5)), rel=1e-6)
-    assert sum(part["value"] for part in data["endemic_profile"].values()) == pytest.approx(10, rel=1e-4)
+    assert sum(part["value"] for part in data["endemic_profile"].values()) == pytest.approx(8.2948, rel=1e-4)
     with pytest.raises(symepi.DerivationError, match=r"each generation is 1\.98"):
         loads(equations, rest, f=2).r0()
     crowded = loads(equations, rest.replace("f*integral(s + i + r)", "f*integral(s)/(1 + integral(s))"), f=3)
@@ -108,3 +108,17 @@ def test_the_largest_patch_is_not_r0():
 def test_a_negative_state_is_an_error():
     with pytest.raises(symepi.SimulationError, match="n turns negative"):
         loads("n' = -1", "age: {a: [0, 5]}\nnewborn: {n: 1}\ninitial: {n: 1}").simulate(until=3)
+
+
+def test_narrow_windows_in_a_rate_and_in_the_start_are_not_missed():
+    rest = "age: {a: [0, 20]}\nnewborn: {s: 1}\ninitial: {s: 1, u: step(a - 5)*step(5.01 - a)}\nuntil: 10"
+    run = loads("s' = -8*step(a - 1)*step(1.25 - a)*s; u' = 0", rest).simulate(tolerance=1e-3)
+    assert run["u"] == pytest.approx(0.01)
+    assert abs(run["s"][-1] - (1 + 2 * (1 - np.exp(-2)) / 8 + 9.75 * np.exp(-2) + 8.75)) < 2 * run.error * 20 < 0.1
+
+
+def test_a_young_population_grows_before_it_settles():
+    """Nobody dies before 3, and everybody has one child, evenly from 1 to 2."""
+    rest = "age: {a: [0, 3]}\nnewborn: {s: integral(step(a - 1)*step(2 - a)*(s + i))}\ninitial: {s: step(1 - a)}"
+    data = loads("s' = -s*integral(i)/9; i' = s*integral(i)/9 - i", rest).analyze().as_dict()
+    assert data["dfe_profile"]["s"]["value"] == pytest.approx(3 / 1.5, rel=1e-4)

@@ -2,6 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 from helpers import SIR, expr, text
+from scipy.integrate import solve_ivp
 from sympy import symbols
 
 import symepi
@@ -66,9 +67,25 @@ def test_the_solver_stops_at_every_switch(rate, total):
     assert run["x"][-1] == pytest.approx(total, rel=1e-6)
 
 
-def test_a_step_in_a_state_is_refused_and_step_is_still_a_name():
-    with pytest.raises(symepi.InputError, match="step in the state x"):
-        simulated("x' = step(1 - x)", "")
+def test_events_and_outputs():
+    rest = (
+        "initial: {x: 8, y: 0}\nevents: [{at: T, set: {x: x/2, y: x}}, "
+        "{at: 0, set: {x: 2*x}}]\nparameters: {T: 1}\noutputs: [n]"
+    )
+    run = simulated("x' = -x; y' = 0; n = x + y", rest, until=2, points=3)
+    assert run["n"] == pytest.approx([16, 24 / np.e, 16 / np.e + 8 / np.e**2])
+
+
+def test_a_step_in_a_state_is_simulated_but_proves_nothing():
+    model = symepi.loads(
+        text("x' = -x - x*step(x - 1)", "initial: {x: exp(2)}\nclaims: [{id: a, invariant: [x <= 1]}]")
+    )
+    assert model.simulate(until=3)["x"][-1] == pytest.approx(np.exp(-2), rel=1e-6)
+    assert model.verify()["a"].verdict == "undecided"
+    assert "continuous" in repr(model.analyze())
+
+
+def test_step_is_still_a_name():
     assert simulated("x' = step", "parameters: {step: 2}\ninitial: {x: 0}", until=1)["x"][-1] == pytest.approx(2)
 
 
@@ -109,3 +126,26 @@ def test_tables_and_figures(tmp_path):
     header, *_, last = (tmp_path / "a.csv").read_text().splitlines()
     assert (header, last.split(",")[:2]) == ("t,S,I,R_hat1", ["8.0", repr(float(run["S"][-1]))])
     assert [(tmp_path / f"a.{s}").read_bytes()[:4] for s in ("png", "pdf", "svg")] == [b"\x89PNG", b"%PDF", b"<?xm"]
+
+
+MEASLES = "S' = mu - beta*S*I - mu*S; I' = beta*S*I - (mu + gamma)*I; R' = gamma*I - mu*R"
+YEARS = "parameters: {beta: 200, gamma: 73, mu: 0.02}\ninitial: {S: 1, I: 1e-6, R: 0}\nuntil: 100"
+
+
+def test_a_deep_trough_is_followed():
+    def in_logarithms(_, x, beta):
+        return [0.02 - beta * x[0] * np.exp(x[1]) - 0.02 * x[0], beta * x[0] - 73.02]
+
+    model, options = symepi.loads(text(MEASLES, YEARS)), {"rtol": 1e-12, "atol": 1e-12, "method": "DOP853"}
+    exact = [solve_ivp(in_logarithms, (0, 100), [1, np.log(1e-6)], args=(b,), **options).y[0, -1] for b in (200, 400)]
+    run = model.simulate()
+    assert run["I"].min() < 1e-80
+    assert (run["S"][-1], run.warnings) == (pytest.approx(exact[0], rel=1e-5), [])
+    assert model.sweep({"beta": [200, 400]}, outputs=["final"], of="S")["final"] == pytest.approx(exact, rel=1e-3)
+
+
+def test_a_trough_below_floating_point_is_reported():
+    model = symepi.loads(text(MEASLES, YEARS)).with_values({"mu": 0.002})
+    assert "I falls below the range of floating point" in model.simulate(until=1000).warnings[0]
+    table = model.sweep({"beta": [10, 200]}, outputs=["peak"], until=1000)
+    assert table.failures == {1: "I falls below the range of floating point, and could grow back"}

@@ -74,3 +74,13 @@ def test_a_formula_without_a_closed_form_to_compare_is_held_against_grids(formul
 
 def test_the_values_that_a_paper_leaves_out_are_named():
     assert "theta_1, theta_2 and theta_3" in symepi.load("malaria_age_patches").verify()["fig2-r0"].explanation
+
+
+def test_a_closed_population_that_starts_half_infected_decides_nothing():
+    equations, rest = SIS.replace("/(S + I)", ""), RISK.replace("{S: 1}", "{S: 0.5, I: 0.5}")
+    found = finding(equations, "scenario: default, stable: dfe", rest)
+    assert (found.verdict, "50% of its population" in str(found.explanation)) == ("undecided", True)
+
+
+def test_a_claim_without_a_scenario_says_that_it_is_for_constant_rates():
+    assert "let beta vary" in str(finding(SIS, "r0: beta/gamma", RISK).explanation)

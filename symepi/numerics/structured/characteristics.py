@@ -13,7 +13,7 @@ from scipy.integrate import solve_ivp
 
 from symepi.errors import SimulationError
 from symepi.numerics.compiled import Array, stacked
-from symepi.numerics.structured.grids import Grid
+from symepi.numerics.structured.grids import Grid, stops_along
 from symepi.numerics.structured.medium import Medium
 from symepi.numerics.switches import NEAR
 
@@ -26,8 +26,18 @@ class Train:
         self.medium, self.grid, self.newborn, self.n = medium, grid, medium.newborn, len(medium.states)
         self.youngest, self.h = grid.edges[0][0], grid.volumes[0]
         self.at_birth = self.newborn.constants(medium.parameters((), [self.youngest]))
-        self.fixed = medium.rates.constants(medium.coefficients((), grid.points))
-        self.moves = any(np.ndim(constant) for constant in self.fixed)
+        # A cohort feels the mean of each coefficient over its ages, so a narrow window is never stepped over.
+        (edges,) = grid.edges
+        fine = np.linspace(edges[0], edges[-1], grid.size * max(8, 20_000 // grid.size) + 1)
+        self.fine = Grid((np.union1d(fine, np.clip(stops_along(medium, (), 0, edges[0], edges[-1]), *edges[[0, -1]])),))
+        constants = medium.rates.constants(medium.coefficients((), self.fine.points))
+        self.sums = [self._summed(constant) if np.ndim(constant) else constant for constant in constants]
+
+    def _summed(self, values: Array) -> Array:
+        return np.append(0, np.cumsum(np.nan_to_num(values, posinf=0) * self.fine.volumes))
+
+    def _means(self, sums: Array, edges: Array) -> Array:
+        return np.diff(np.interp(edges, self.fine.edges[0], sums)) / np.diff(edges) if np.ndim(sums) else sums
 
     def cohorts(self, y: Array, s: float) -> tuple[Array, Array, Array]:
         """Their densities, ages and widths, when the ages have moved on by ``s``."""
@@ -43,7 +53,9 @@ class Train:
 
     def rates(self, y: Array, s: float, t: float) -> Array:
         medium, (x, ages, widths) = self.medium, self.cohorts(y, s)
-        constants = medium.rates.constants(medium.parameters((), [ages])) if self.moves else self.fixed
+        edges = np.concatenate([[self.youngest], self.grid.edges[0] + np.clip(s, 1e-4 * self.h, (1 - 1e-4) * self.h)])
+        edges[-1] = self.grid.edges[0][-1]
+        constants = [self._means(sums, edges) for sums in self.sums]
         integrals = np.ones(medium.integrals)
         for _ in range(medium.nesting):
             integrals = stacked(medium.rates.values([*x, *integrals], t, constants)[self.n :], len(ages)) @ widths
@@ -51,8 +63,10 @@ class Train:
         rates[:, 0] = s * rates[:, 0] + np.array(self.newborn.values(integrals, t, self.at_birth), float)
         return rates.ravel()
 
-    def solve(self, start: Array, times: Array, stops: Array, drifts: bool, rtol: float) -> tuple[Array, Array]:
-        """The integral of each state at ``times``, and its density in each cell. ``start`` has a row for each state."""
+    def solve(self, times: Array, stops: Array, drifts: bool, rtol: float) -> tuple[Array, Array]:
+        """The integral of each state at ``times``, and its density in each cell."""
+        initial = self.medium.initial((), self.fine.points).T
+        start = np.maximum([self._means(self._summed(row), self.grid.edges[0]) for row in initial], 0)
         end, near = times[-1], NEAR * times[-1]
         totals, fields = np.empty((len(times), self.n)), np.empty((len(times), self.n, self.grid.size))
         totals[0], fields[0] = start @ self.grid.volumes, start
@@ -61,7 +75,7 @@ class Train:
         for origin in self.h * np.arange(np.ceil((end - near) / self.h)):
             last = min(origin + self.h, end)
             for low, high in pairwise([origin, *stops[(stops > origin + near) & (stops < last - near)], last]):
-                now = np.maximum(np.abs(y).max(axis=1), 1e-12 * size)
+                now = np.where(y.any(axis=1), np.maximum(np.abs(y).max(axis=1), 1e-100), 1e-3 * size)
                 run = solve_ivp(
                     lambda s, y, o=origin, a=low, b=high: self.rates(y, s, np.clip(o + s, a + near, b - near)),
                     (low - origin, high - origin),

@@ -66,7 +66,7 @@ def intervals(medium: Medium, varied: Array) -> Array:
     return ends
 
 
-def _stops(medium: Medium, varied: Array, axis: int, low: float, high: float) -> Array:
+def stops_along(medium: Medium, varied: Array, axis: int, low: float, high: float) -> Array:
     shifted = [lambda s, _, gap=gap: gap(varied, low + s) for gap in medium.breaks[axis]]
     return low + switch_times(shifted, [], high - low)
 
@@ -77,7 +77,7 @@ def grids(medium: Medium, varied: Array, most: int, levels: int, is_even: bool =
     With ``medium.cells`` there are just ``levels``, and the last has that many along each axis.
     """
     ends = intervals(medium, varied)
-    stops = [pair if is_even else _stops(medium, varied, axis, *pair) for axis, pair in enumerate(ends)]
+    stops = [pair if is_even else stops_along(medium, varied, axis, *pair) for axis, pair in enumerate(ends)]
 
     def grid(cells: int, level: int) -> Grid:
         edges = []
@@ -102,7 +102,8 @@ def grids(medium: Medium, varied: Array, most: int, levels: int, is_even: bool =
     first = next(
         level
         for level in count()
-        if _resolves(grid(_COARSEST, level), medium, varied, *probes)
+        if is_even  # its cells hold averages, which miss nothing
+        or _resolves(grid(_COARSEST, level), medium, varied, *probes)
         or grid(_COARSEST, level).size << levels * sum(medium.moves) > most
     )
     for level in count(first):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.optimize import root
+from scipy.sparse.linalg import splu
 
 from symepi.errors import DerivationError
 from symepi.numerics.compiled import Array
@@ -137,7 +138,6 @@ def disease_free(system: System, infected: Array) -> tuple[Array, float | None]:
         rates, sizes = np.abs(system.rates(u)), abs(system.jacobian(u)) @ u
         return (u if (rates <= 1e-13 * sizes)[free].all() else relaxed(system, u, free)), None
     assert isinstance(system, Age)
-    total = system.totals(guess.T).sum()
     start = np.concatenate([np.ones(system.nodes), np.ones(medium.integrals)])
     u, growth = renewed(system, start, free)
     if not u.any():
@@ -146,10 +146,25 @@ def disease_free(system: System, infected: Array) -> tuple[Array, float | None]:
             "Give the births under newborn.",
             medium.places["axes"],
         )
-    return (u if growth is None else _scaled(system, u, total)), growth
+    return (u if growth is None else u * _share(system, u, guess, free)), growth
 
 
-def endemic(system: System, rest: Array, mode: Array, infected: Array, guess: Array | None) -> Array:
+def _share(system: Age, u: Array, start: Array, free: Array) -> float:
+    """What is conserved is the total reproductive value (Fisher 1930), and not the count of heads."""
+    index, healthy = np.flatnonzero(free), free[: system.n]
+    M, J = (matrix.tocsr()[index][:, index].T for matrix in (system.mass, system.jacobian(u) + system.births(u)))
+    solve, value = splu((1e-3 / np.ptp(system.grid.edges[0]) * M - J).tocsc()).solve, np.ones(len(index))
+    for _ in range(8):
+        value = solve(M @ value)
+        value /= np.abs(value).max()
+    totals = system.totals(start.T)
+    cells = np.pad(start * healthy * totals.sum() / totals[healthy].sum(), ((0, 0), (0, system.medium.integrals)))
+    return value @ (system.to_rows @ cells.ravel())[index] / (value @ (system.mass @ u)[index])
+
+
+def endemic(
+    system: System, rest: Array, mode: Array, infected: Array, guess: Array | None, renewal: float | None
+) -> Array:
     """``rest`` is the disease-free profile, and ``mode`` the shape in which infection first grows."""
     is_infected, everything = infected[system.labels], np.ones(len(rest), bool)
     failure = Unsettled("no endemic profile was reached")
@@ -162,7 +177,7 @@ def endemic(system: System, rest: Array, mode: Array, infected: Array, guess: Ar
                 )
             assert isinstance(system, Age)
             u, growth = renewed(system, u, everything, not share)
-            if growth is not None and abs(growth - 1) > 0.02:
+            if growth is not None and abs(growth - (renewal or 1)) > 1e-6:
                 raise Unsettled("with the disease the population grows or shrinks for ever")
             if u[is_infected].sum() > 1e-12 * u.sum():
                 return (

@@ -12,6 +12,7 @@ from scipy.integrate import BDF
 from sympy import S
 
 from symepi.errors import InputError, SimulationError
+from symepi.model.prose import Notice, say
 from symepi.numerics import accuracy
 from symepi.numerics.compiled import Array
 from symepi.numerics.kernels import compile_formulas
@@ -25,7 +26,7 @@ from symepi.numerics.switches import NEAR, switch_times
 
 TOLERANCE = 1e-4
 _MOST_NUMBERS = 60_000_000  # in the fields of one run
-_MOST_WORK = 3e7  # cohorts times states times shifts, past which a grid of ages is not refined further
+_MOST_WORK = 1e7  # cohorts times states times shifts, past which a grid of ages is not refined further
 
 
 def simulate(values: Values, points: int, tolerance: float) -> Solution:
@@ -53,21 +54,34 @@ def simulate(values: Values, points: int, tolerance: float) -> Solution:
             start = medium.initial((), grid.points).T
             check_start(model, start, end)
             if medium.is_age:
-                totals, fields = Train(medium, grid).solve(start, times, stops, drifts, tolerance / 30)
+                totals, fields = Train(medium, grid).solve(times, stops, drifts, tolerance / 30)
             else:
                 system = Space(medium, (), grid)
                 fields = _over_space(values, system, start, times, stops, drifts, tolerance)
                 totals = system.totals(fields)
             gap = _gap(*last, grid, totals, fields, medium.is_age) if last else np.inf
             # At second order the error is a third of the gap; where the gaps fall more slowly, it is more.
-            error, before = gap / np.clip(np.nan_to_num(before / gap - 1, nan=3), 0.5, 3), gap
+            error = gap / np.clip(np.nan_to_num(before / gap - 1, nan=3), 0.5, 3)
+            error, before = max(error, before / 24) if is_third else error, gap  # two grids may agree by chance
             work = grid.size * n * end / grid.volumes[0] * medium.is_age
             if last and (error <= tolerance * (1 if is_third else 0.3) or 4 * work > _MOST_WORK) and not medium.cells:
                 break
             is_third, last = bool(last), (grid, totals, fields)
-    return Solution(
-        model.states, times, totals, Fields(medium.axes, grid, fields, float(error), tolerance, medium.is_age)
-    )
+    on_grid = Fields(medium.axes, grid, fields, float(error), tolerance, medium.is_age)
+    notices = [Notice(say("The tolerance was not reached on the finest grid taken unasked; try --cells."))]
+    notices = notices * bool(error > tolerance and not medium.cells)
+    # In space the solver does not follow a state far below its start.
+    for state, total in zip(model.states, totals.T, strict=True):
+        trough = total[1:].argmin() + 1
+        if (
+            not medium.is_age
+            and total[trough] < 1e-9 * total[:trough].max()
+            and total[trough:].max() > 1e-3 * total.max()
+        ):
+            notices.append(
+                Notice(say("{} comes back from a trough too deep to follow, so the time is not sure.", state))
+            )
+    return Solution(model.states, times, totals, on_grid, tuple(notices))
 
 
 def _gap(coarse: Grid, old_totals: Array, old: Array, fine: Grid, totals: Array, new: Array, is_age: bool) -> float:

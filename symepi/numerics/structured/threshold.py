@@ -152,7 +152,9 @@ class Operator:
             system, u = rest.system, rest.u
             if is_endemic:
                 mode = np.abs(self._padded(rest, rest.pencil.radius()[1]))
-                u = profiles.endemic(system, u, mode, self.splitting.infected, last and profiles.carried(*last, system))
+                u = profiles.endemic(
+                    system, u, mode, self.splitting.infected, last and profiles.carried(*last, system), rest.renewal
+                )
             fields = system.in_cells(u)[: system.n]
             # A conserved total is right on any grid, so the squares must settle too.
             return np.concatenate([system.totals(fields), np.sqrt(system.totals(fields**2))]), (system, u)

@@ -1,0 +1,44 @@
+"""The time to read a chain of stages, and one ten times as long, in each form. Needs the ``sbml`` extra."""
+
+import tempfile
+from pathlib import Path
+
+from measuring import timed
+
+import symepi
+from symepi.readers import grammar
+
+SIZES = (90, 900)
+
+
+def files(n, folder):
+    typed = "".join(f"  I_{i}' = nu_{i - 1}*I_{i - 1} - (nu_{i} + mu)*I_{i}/(1 + I_{i})\n" for i in range(1, n + 1))
+    values = "".join(f"  nu_{i}: 0.{i + 1}\n" for i in range(n + 1))
+    rows = (
+        rf"\frac{{dI_{{{i}}}}}{{dt}} &= \nu_{{{i - 1}}} I_{{{i - 1}}} - (\nu_{{{i}}} + \mu) I_{{{i}}}"
+        for i in range(1, n + 1)
+    )
+    paths = {
+        kind: Path(folder, f"{n}.{suffix}") for kind, suffix in (("typed", "yaml"), ("LaTeX", "tex"), ("SBML", "xml"))
+    }
+    paths["typed"].write_text(f"equations: |\n{typed}parameters:\n{values}")
+    paths["LaTeX"].write_text("\\begin{align}\n" + " \\\\\n".join(rows) + "\n\\end{align}")
+    symepi.load(paths["typed"]).save(paths["SBML"])
+    return paths
+
+
+def afresh(path):
+    from sympy.core.cache import clear_cache
+
+    clear_cache()
+    grammar._parse.cache_clear()
+    return symepi.load(path)
+
+
+if __name__ == "__main__":
+    print(f"| form | {SIZES[0]} equations, s | {SIZES[1]} equations, s | ratio |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = (files(n, folder) for n in SIZES)
+        for kind in small:
+            a, b = (timed(afresh, paths[kind], repeats=3)[0] for paths in (small, large))
+            print(f"| {kind} | {a:.3f} | {b:.2f} | {b / a:.1f} |", flush=True)

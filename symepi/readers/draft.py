@@ -1,0 +1,80 @@
+"""What the other readers make: the keys of a model file, in typed text, each piece with the place that it came from."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from symepi.errors import Place
+from symepi.model.names import spelled
+from symepi.model.prose import Notice
+from symepi.model.text import Text
+from symepi.readers.formulas import ELEMENTARY, IN_CLAIMS, OVER_AGE, OVER_SPACE
+
+_BUILT_IN = {*ELEMENTARY, *OVER_AGE, *OVER_SPACE, *IN_CLAIMS, "step"}
+
+
+def names_in(typed: str) -> set[str]:
+    return set(re.findall(r"(?<![\w.])[A-Za-z]\w*", spelled(typed))) - _BUILT_IN
+
+
+@dataclass
+class Draft:
+    """``unread`` lists what the source states and the draft does not hold."""
+
+    title: str = ""
+    source: str = ""
+    equations: list[Text] = field(default_factory=list)
+    functions: list[str] = field(default_factory=list)
+    assume: list[Text] = field(default_factory=list)
+    age: dict[str, list[Text]] = field(default_factory=dict)
+    newborn: dict[str, Text] = field(default_factory=dict)
+    infected: list[str] = field(default_factory=list)
+    parameters: dict[str, Text] = field(default_factory=dict)
+    initial: dict[str, Text] = field(default_factory=dict)
+    events: list[dict[str, Any]] = field(default_factory=list)
+    outputs: list[str] = field(default_factory=list)
+    lets: list[Text] = field(default_factory=list)
+    claims: list[dict[str, Any]] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    unread: list[Notice] = field(default_factory=list)
+    is_order_assumed: bool = False  # that of the components of the claimed disease-free state
+
+    def keys(self) -> dict[str, Any]:
+        found = {
+            key: value
+            for key, value in vars(self).items()
+            if value and key not in ("notices", "unread", "is_order_assumed")
+        }
+        found |= {"functions": [f"{name}(u)" for name in self.functions]} if self.functions else {}
+        return {"let" if key == "lets" else key: value for key, value in found.items()}
+
+
+class Origin(yaml.Mark):
+    """The mark of a node that no YAML file holds."""
+
+    def __init__(self, place: Place) -> None:
+        super().__init__(place.file, 0, place.line - 1, place.column - 1, None, 0)
+
+
+def as_node(value: Any, place: Place) -> yaml.Node:
+    """Mappings, lists and text as YAML nodes. What has no place of its own takes that of its first part."""
+    node: yaml.Node
+    if isinstance(value, dict):
+        children = [as_node(part, place) for part in value.values()]
+        keys = (
+            yaml.ScalarNode("", str(key), child.start_mark, child.start_mark)
+            for key, child in zip(value, children, strict=True)
+        )
+        node = yaml.MappingNode("", list(zip(keys, children, strict=True)))
+    elif isinstance(value, list):
+        children = [as_node(part, place) for part in value]
+        node = yaml.SequenceNode("", children)
+    else:
+        children, place = [], value.place if isinstance(value, Text) else place
+        node = yaml.ScalarNode("", value.string if isinstance(value, Text) else value)
+    node.start_mark = node.end_mark = children[0].start_mark if children else Origin(place)
+    return node

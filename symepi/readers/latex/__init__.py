@@ -1,0 +1,1 @@
+"""LaTeX, as papers write it, to the typed formulas of a model file."""

@@ -1,0 +1,135 @@
+"""Tables of values, as spreadsheets save them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+
+from symepi.errors import InputError, Place
+from symepi.model.text import Text
+from symepi.readers.typography import tidied
+
+SUFFIXES = (".csv", ".tsv")
+_NAMES = ("symbol", "notation", "parameter", "parameters", "param", "variable", "name")  # the surest first
+_VALUES = re.compile(
+    r"((baseline|base|default|nominal|estimated|mean|numerical|parameter) )?(value|estimate)s?( "
+    r"\(.*\))?|baseline|wert|valeur|valor"
+)
+_GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+Row = tuple[int, list[str]]
+
+
+def _rows(text: Text) -> list[Row]:
+    string, skipped = text.string, 0
+    if hint := re.match(r'"?sep=(.)"?\n', string, re.I):
+        string, skipped = string[hint.end() :], 1
+
+    def cut(delimiter: str) -> list[Row]:
+        reader, rows, line = (
+            csv.reader(io.StringIO(string), delimiter=delimiter, skipinitialspace=delimiter != "\t"),
+            [],
+            1,
+        )
+        try:
+            for cells in reader:
+                rows.append((line + skipped, [" ".join(tidied(cell).split()) for cell in cells]))
+                line = reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(
+                f"this is not a table ({error})", "Save it as CSV.", Place(text.place.file, line + skipped)
+            ) from None
+        return [(n, cells) for n, cells in rows if any(cells) and not cells[0].startswith("#")]
+
+    # A decimal comma also cuts a row, so on a tie the comma comes last.
+    return max(map(cut, hint[1] if hint else "\t;|,"), key=lambda rows: sum(len(cells) > 1 for _, cells in rows))
+
+
+def _columns(rows: list[Row], file: str) -> tuple[int, int, int, list[Row]]:
+    """Those of the names and of the values, the width of the table, and its body."""
+    for n, (line, cells) in enumerate(rows):
+        words = [cell.lower() for cell in cells]
+        values = [i for i, word in enumerate(words) if _VALUES.fullmatch(word)]
+        if len(values) > 1:
+            raise InputError("the table has several columns of values", "Keep one.", Place(file, line))
+        if values and len(cells) > 1:
+            name = next((words.index(word) for word in _NAMES if word in words), 0 if values[0] else 1)
+            return name, values[0], len(cells), [row for row in rows[n + 1 :] if row[1] != cells]
+    while rows and not any(re.match(r"[-+]?[.,]?\d", cell) for cell in rows[0][1][1:]) and rows[1:]:
+        rows = rows[1:]  # a title, or a header in other words
+    for line, cells in rows:
+        if len(cells) > 2 and re.match(r"[-+]?[.,]?\d", cells[2]):
+            remedy = "Head the right column 'value'. A decimal comma needs quotes, or semicolons between the cells."
+            raise InputError(
+                f"both {cells[1]} and {cells[2]} may be the value of {cells[0]}", remedy, Place(file, line)
+            )
+    return 0, 1, max((len(cells) for _, cells in rows), default=0), rows
+
+
+def _decimal_mark(values: list[str]) -> str | None:
+    """What the numbers that can be read in one way only agree on; "" if there are none, ``None`` if they differ."""
+    marks = set()
+    for value in values:
+        number = re.fullmatch(
+            r"[-+]?([\d.,]+)\s*(?:[eE][-+]?\d+|\*\s*10.*|%)?", re.sub(r"(?<=\d)[ '](?=\d{3})", "", value)
+        )
+        digits = number[1] if number else ""
+        if "." in digits and "," in digits:
+            marks.add(max(".,", key=digits.rfind))
+        elif mark := next((m for m in ".," if m in digits), ""):
+            is_doubtful = re.fullmatch(_GROUPED.format(re.escape(mark)), value)
+            marks |= {".,".replace(mark, "")} if digits.count(mark) > 1 else set() if is_doubtful else {mark}
+    return None if len(marks) > 1 else min(marks, default="")
+
+
+def _number(value: str, mark: str | None, is_comma_file: bool, place: Place) -> str:
+    value = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", value.removeprefix("=").removeprefix("'"))
+    if not re.fullmatch(r"[-+\d.,eE*/^()% ]+", value):
+        return value
+    if re.fullmatch(r"[\d.,]+ ?- ?[\d.,]+|\d+/\d+/\d+|\d+-\d+-\d+", value):
+        raise InputError(f"{value} looks like a range or a date", "Give one number.", place)
+    for sign in ",.":
+        if re.fullmatch(_GROUPED.format(re.escape(sign)), value) and not mark and (sign == "," or not is_comma_file):
+            cause = f"in {value}, the {sign} may mark decimals or thousands"
+            raise InputError(
+                cause, "Write the number without a mark for thousands, or with another count of decimals.", place
+            )
+    decimal = mark or ("," if "," in value else ".")
+    thousands = ".,".replace(decimal, "")
+    if thousands in value and not re.match(_GROUPED.format(re.escape(thousands)) + r"(?!\d)", value):
+        raise InputError(
+            f"{value} does not fit the decimal mark {decimal} of the table", "Use one mark throughout.", place
+        )
+    value = value.replace(thousands, "").replace(decimal, ".")
+    return f"{value[:-1].strip()}/100" if value.endswith("%") else value
+
+
+def read_table(text: Text) -> list[tuple[Text, Text]]:
+    """Names with their values."""
+    file = text.place.file
+    name, value, width, rows = _columns(_rows(text), file)
+    pairs: dict[str, tuple[Text, str]] = {}
+    for line, cells in rows:
+        place, cells = Place(file, line), [*cells, *[""] * width][: max(width, len(cells))]
+        if any(cells[width:]):
+            raise InputError(
+                "this row has more cells than the header",
+                "A decimal comma needs quotes, or semicolons between the cells.",
+                place,
+            )
+        if len(cells) <= max(name, value) or (sum(map(bool, cells)) == 1 and (" " in max(cells) or not cells[name])):
+            continue  # a heading or a note
+        if not cells[value] or not cells[name]:
+            raise InputError(
+                f"this row has no {'value' if cells[name] else 'name'}", "Fill it in, or remove the row.", place
+            )
+        cells[name] = re.sub(r"\(0\)(\$?)$", r"\1", cells[name])  # a state's initial value
+        if cells[name] in pairs:
+            raise InputError(
+                f"{cells[name]} is given twice, here and on line {pairs[cells[name]][0].place.line}", "Keep one.", place
+            )
+        pairs[cells[name]] = Text(cells[name], place), cells[value]
+    if not pairs:
+        raise InputError("the table has no values", "Give it a column of names and one of values.", Place(file, 1))
+    mark, has_commas = _decimal_mark([cell for _, cell in pairs.values()]), ";" not in text.string
+    return [(key, Text(_number(cell, mark, has_commas, key.place), key.place)) for key, cell in pairs.values()]

@@ -48,11 +48,11 @@ def test_the_stored_report_has_the_current_verdicts():
     assert verdicts(stored) == verdicts(symepi.load("mating").analyze(timeout=120).latex()) != []
 
 
-@pytest.mark.parametrize("page", ["docs/numerics.md", "docs/space-and-age.md"])
+@pytest.mark.parametrize("page", ["docs/numerics.md", "docs/space-and-age.md", "docs/input.md"])
 def test_the_commands_and_the_python_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for source in blocks(page, "yaml"):
-        (tmp_path / source.splitlines()[0].removeprefix("# ")).write_text(source, encoding="utf-8")
+    for source in blocks(page, "(?:yaml|latex|csv)"):
+        (tmp_path / source.split()[1]).write_text(source, encoding="utf-8")  # its first line names it
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         arguments = shlex.split(line, comments=True)[1:]
         result = CliRunner().invoke(app, arguments, catch_exceptions=False)

@@ -46,7 +46,7 @@ def _tidied(string: str) -> str:
     string = re.sub("[\xa0\u2000-\u200a\u202f\u3000]", " ", re.sub("\r\n?", "\n", string.lstrip("\ufeff")))
     if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)\s*```\s*", string, re.S):
         string = fenced[1] + fenced[2]
-    return re.sub(r"^[ \t]+", lambda margin: margin[0].expandtabs(4), string, flags=re.M).replace("\t", " ")
+    return re.sub(r"^[ \t]+", lambda margin: margin[0].expandtabs(2), string, flags=re.M).replace("\t", " ")
 
 
 def compose(string: str, file: str) -> Entry:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 
-from symepi.errors import InputError, Place, did_you_mean
+from symepi.errors import InputError, did_you_mean
 from symepi.model.text import Text
 from symepi.readers.draft import Draft
 from symepi.readers.latex.claims import add_claims
@@ -58,7 +58,7 @@ class Manuscript:
         return lines
 
     def _chosen(self, name: str | None) -> int:
-        systems, place = self.document.systems, Place(self.text.place.file)
+        systems, place = self.document.systems, self.text.place
         if not systems:
             raise InputError(
                 "no differential equation was found",

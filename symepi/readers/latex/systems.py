@@ -119,11 +119,9 @@ class Document:
             else:
                 found.append(part)
             last = n
-        return [
-            system
-            for system in found
-            if len(system.states) > 1 or (system.trouble and len(system.maths[0].statements) > 1)
-        ] or found
+        whole = [s for s in found if len(s.states) > 1 or (s.trouble and len(s.maths[0].statements) > 1)] or found
+        self.loose = [part for part in found if not any(part is system for system in whole)]  # single equations
+        return whole
 
     def context(self, system: System) -> Context:
         written = " ".join(math.written for math in system.maths)
@@ -407,6 +405,8 @@ class Reading:
             draft.unread.append(
                 Notice(say("{} was not read: give it under newborn.", source(statement.items)), statement.place)
             )
+        for part in (part for part in self.document.loose if self.document.is_near(self.system, part.maths[0])):
+            draft.unread.append(Notice(say("This equation was not taken to be part of the system."), part.place))
         draft.unread += _boundary(self.document, self.system)
 
 

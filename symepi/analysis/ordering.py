@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import islice, permutations, product
+
 from sympy import Symbol
 
 from symepi.algebra.rational import is_zero
 from symepi.analysis.study import Study
 from symepi.errors import DerivationError
+from symepi.model.expressions import AtDfe
 
 
 def order_of_rows(study: Study) -> tuple[list[str], bool] | None:
@@ -32,8 +36,24 @@ def order_of_rows(study: Study) -> tuple[list[str], bool] | None:
     left = left if len(left) == rows.count(None) else [s for s in model.states if s in pool and s not in rows]
     if len(left) != rows.count(None):
         return None
-    is_guess = len(left) > 1
-    return [(left.pop(0) if row is None else row).name for row in rows], is_guess
+    is_guess, order = len(left) > 1, [left.pop(0) if row is None else row for row in rows]
+    # Equal diagonals tell nothing, so an order in which the paper is right comes first.
+    orders = (other for other in islice(permutations(order), 720) if _is_right_in(study, other))
+    right = next(orders, None)
+    return [state.name for state in right or order], is_guess and not right
+
+
+def _is_right_in(study: Study, order: Sequence[Symbol]) -> bool:
+    derived = study.derived
+    if not derived or set(order) != set(derived.infected):
+        return False
+    rows, rest = [derived.infected.index(state) for state in order], derived.disease_free.values
+    return all(
+        is_zero(formula.expr.replace(AtDfe, lambda inside: inside).xreplace(rest) - getattr(derived, claim.kind)[i][j])
+        for claim in study.model.claims
+        if claim.kind in ("F", "V")
+        for formula, (i, j) in zip(claim.formulas, product(rows, rows), strict=False)
+    )
 
 
 def fits_the_order(study: Study) -> bool:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,18 @@ from symepi.readers.modelfile import read_draft, read_keys, read_model
 from symepi.readers.sources import draft_of, is_model_file
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes many small objects and few cycles, so collecting meanwhile only walks SymPy's heap again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def load(source: str | os.PathLike[str], *, system: str | None = None) -> Model:
     """Read a model file, a manuscript, an SBML file, or a bundled example. ``system`` chooses in a manuscript."""
     path, shown, bundled = Path(source), os.fspath(source), examples.paths()
@@ -33,10 +46,12 @@ def load(source: str | os.PathLike[str], *, system: str | None = None) -> Model:
     folder = Folder(path.parent, shown)
     text = folder.text(path, shown)
     if not is_model_file(path, text):
-        draft = draft_of(path, text, folder, system)
+        with _uncollected():
+            draft = draft_of(path, text, folder, system)
         _check_order(draft, shown)
         _order_matrices(draft, shown)
-        return Model(read_draft(draft, shown, folder), folder.read)
+        with _uncollected():
+            return Model(read_draft(draft, shown, folder), folder.read)
     if system is not None:
         raise InputError(
             "only a manuscript has systems to choose from", "Put 'system:' beside 'from:' in the file.", Place(shown)

@@ -14,7 +14,8 @@ from symepi.readers.latex.claims import add_claims
 from symepi.readers.latex.displays import as_math, mathematics
 from symepi.readers.latex.equations import Naming
 from symepi.readers.latex.names import Context
-from symepi.readers.latex.systems import Document, Reading, System
+from symepi.readers.latex.reading import Reading
+from symepi.readers.latex.systems import Document, System
 from symepi.readers.latex.tokens import Include, tokens_of
 
 _DELIMITED = re.compile(r"\$|\\\[(?! *-?[\d.]+ *[a-z]{2})|\\\(|\\begin\{(equation|align|eqnarray|gather|document)")

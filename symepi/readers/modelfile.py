@@ -9,7 +9,7 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from symepi.errors import InputError, Place
+from symepi.errors import InputError, Place, did_you_mean
 from symepi.model.claim import Claim
 from symepi.model.domain import Domain
 from symepi.model.expressions import symbols_in
@@ -38,6 +38,7 @@ KEYS = (
         "age",
         "newborn",
         *_VALUE_KEYS,
+        "meanings",
         "events",
         "outputs",
         "scenarios",
@@ -92,6 +93,7 @@ def _read(root: Entry, folder: Folder, notices: Sequence[Notice] = ()) -> Model:
         root.place,
     )
     model = replace(model, notices=(*folder.notices, *notices, *draft.notices, *draft.unread, *scope.notices))
+    model = _read_meanings(fields["meanings"], model) if "meanings" in fields else model
     if "let" in fields:
         model = replace(model, lets=_read_lets(fields["let"], model))
         keys["let"] = as_node(list(map(_line, model.lets)), root.place)
@@ -101,6 +103,16 @@ def _read(root: Entry, folder: Folder, notices: Sequence[Notice] = ()) -> Model:
         model,
         notices=tuple(dict.fromkeys((*model.notices, *unused_values(model)))),
         keys={key: keys[key] for key in KEYS if key in keys},
+    )
+
+
+def _read_meanings(entry: Entry, model: Model) -> Model:
+    names = [p.name for p in (*model.parameters, *model.values.parameters)]
+    for key, _ in entry.pairs():
+        if (name := name_in(key).name) not in names:
+            raise InputError(f"{name} is not a parameter", did_you_mean(name, names, "Remove it."), key.place)
+    return replace(
+        model, meanings={name_in(key): " ".join(value.text().string.split()) for key, value in entry.pairs()}
     )
 
 

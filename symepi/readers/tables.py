@@ -84,9 +84,13 @@ def _decimal_mark(values: list[str]) -> str | None:
 
 def _number(value: str, mark: str | None, is_comma_file: bool, place: Place) -> str:
     value = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", value.removeprefix("=").removeprefix("'"))
+    if re.search(r"\d\s*[(\[]|\d\s*\*\s*10 ?[-+]\d", value):
+        raise InputError(
+            f"{value} holds more than one number, or has lost its ^", "Give the value alone, such as 2.5e-3.", place
+        )
     if not re.fullmatch(r"[-+\d.,eE*/^()% ]+", value):
         return value
-    if re.fullmatch(r"[\d.,]+ ?- ?[\d.,]+|\d+/\d+/\d+|\d+-\d+-\d+", value):
+    if re.fullmatch(r".*[\d.%] ?- ?[\d.].*|\d+/\d+/\d+|\d+-\d+-\d+", value):
         raise InputError(f"{value} looks like a range or a date", "Give one number.", place)
     for sign in ",.":
         if re.fullmatch(_GROUPED.format(re.escape(sign)), value) and not mark and (sign == "," or not is_comma_file):
@@ -122,6 +126,10 @@ def read_table(text: Text) -> list[tuple[Text, Text]]:
         if not cells[value] or not cells[name]:
             raise InputError(
                 f"this row has no {'value' if cells[name] else 'name'}", "Fill it in, or remove the row.", place
+            )
+        if any(cell.lower() in ("%", "percent", "per cent") for cell in cells):
+            raise InputError(
+                f"{cells[value]} may be a share or per cent", "Put the % in the value's own cell, or remove it.", place
             )
         cells[name] = re.sub(r"\(0\)(\$?)$", r"\1", cells[name])  # a state's initial value
         if cells[name] in pairs:

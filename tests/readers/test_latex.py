@@ -75,6 +75,7 @@ def test_every_usual_derivative(left):
             r"a S + \\ &\quad + b S \\ &\qquad - c \left( S \right. \\ & \left. + I \right) \quad (4)",
             "(a + b)*S - c*(S + I)",
         ),
+        (r"\beta.S.I\exp{-mI}\langle k\rangle", "beta*S*I*exp(-m*I)*k_mean"),
         (r"\Delta I + \Delta \cdot S - a/b/c", "Delta*(I + S) - a/(b*c)"),
     ],
 )
@@ -93,6 +94,10 @@ def test_formulas(latex, typed):
         "$$ A $$ and\n$$ B $$",
         r"\begin{alignat}{2} A, \qquad B; \end{alignat}",
         "A % not x = 1\nB",
+        r"\begin{align} A & B \end{align}",
+        r"$$ A \;\; B \ I(0) = 1 $$",
+        r"$$ A \quad (Susceptible) \\ \text{Infected} \quad B \ldots\ldots (4) $$",
+        r"$$ A \text{ healthy} \\ B \quad 2.1 $$",
     ],
 )
 def test_environments(frame):
@@ -146,6 +151,12 @@ def test_age():
         (r"\mu - beta S", "one name, not as the product"),
         (r"\mu S - S = (\mu - 1) S", "several right-hand sides"),
         (r"-\frac{S I}{N}", "N looks like a total"),
+        (r"-\beta_max S", "For one name, write _{max}"),
+        (r"-rate \cdot S", "rate is read as a product of letters"),
+        (r"-\beta\mathrm{SI}", "SI is read as one name"),
+        (r"-\beta(N) S", "beta(N) is read as a product"),
+        (r"-\mu S_H", "S_H looks like a state"),
+        (r"\sum_{j=1}^2 a_j I + b_j I", "b_j looks like a state or has an index"),
     ],
 )
 def test_both_readings_are_named(latex, words):
@@ -166,6 +177,11 @@ def test_both_readings_are_named(latex, words):
         (r"a S & \text{if } t < 1", "under a condition"),
         (r"\begin{cases} a & t < 1 \\ b & t > 1 \end{cases}", "condition|cases|belong"),
         (r"(a + b S", "never closed"),
+        (r"\beta I**2", "Write ^"),
+        (r"e^-mI", "only the sign"),
+        (r"\beta^1 S", "label or a power"),
+        (r"\beta I_{t-\tau}", "delay"),
+        (r"\beta \text{ times } S", "may or may not belong"),
         (r"\def\a{\a\a} \a", "past the limit"),
         (r"\sum_{j=1}^{9999}\sum_{k=1}^{9999} S", "past the limit"),
     ],

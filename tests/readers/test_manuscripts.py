@@ -100,3 +100,64 @@ def test_a_file_that_inputs_itself(tmp_path):
     (tmp_path / "a.tex").write_text(r"\input a ")
     with pytest.raises(symepi.InputError, match="past the limit"):
         symepi.load(tmp_path / "a.tex")
+
+
+def read(folder, text, name="a.tex"):
+    (folder / name).write_text(text)
+    return symepi.load(folder / name)
+
+
+@pytest.mark.parametrize(
+    "aside",
+    [
+        r"When $\beta=\gamma$ there is a bifurcation.",
+        r"The epidemic peaks at $\gamma=\beta S$.",
+        r"The Jacobian has eigenvalue $\mu=-\gamma$.",
+        r"If $\mu=0$ we recover the classical model.",
+        r"Here $\gamma=2$\% a day.",
+        r"Here $\Lambda=60$ million.",
+        r"Here $\beta=0.3$--$0.5$.",
+        r"Here $\gamma=0.1\ day^{-1}$.",
+    ],
+)
+def test_what_only_comes_up_in_the_prose_is_listed_and_changes_nothing(aside, tmp_path):
+    model = read(tmp_path, f"{FIRST}\n{aside}")
+    assert (model._model.reactions, model._model.values.parameters) == (read(tmp_path, FIRST)._model.reactions, {})
+    assert "not taken" in model.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[\dot S = -\beta S I\] \[\dot I=\beta SI\] \[\qquad-\gamma I\]",
+        "$\\frac{dS}{dt}$ = $-\\beta SI$\n\n$\\dot I = \\beta S I$ - $\\gamma I$",
+        r"$$\dot S = -\lambda S, \quad \dot I = \lambda S - \gamma I$$ where $\lambda=\beta$ $I$.",
+        "## Susceptible\n$$\\dot S = -\\beta S I$$\n\n## Infected\n$$\\dot I = \\beta S I - \\gamma I$$",
+        r"$$\dot S = -\beta S I \\ \dot I = \beta S I - \gamma I \\ \dot N = \dot S + \dot I$$",
+    ],
+)
+def test_a_formula_in_pieces_is_read_whole(text, tmp_path):
+    rates = read(tmp_path, text, "a.md")._model.reactions
+    assert list(map(str, rates.values())) == ["-I*S*beta", "I*S*beta - I*gamma"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"where $p+q=1$ and $p \in (0,1)$. Then $R_0 = \frac{\beta(1-q)\Lambda}{\mu\gamma}$.",
+        r"We get \[R_0 = \frac{\beta p\Lambda}{\mu\gamma} \quad 2.1\]",
+        r"We get $R_0 = \frac{\beta p\Lambda}{\mu}$ $\times$ $\frac1\gamma$.",
+        r"One might guess $R_0 = \beta$. In fact $R_0 = \frac{\beta p S(0)}{\gamma}$.",
+    ],
+)
+def test_a_correct_paper_is_not_refuted(text, tmp_path):
+    system = (
+        r"$$\dot S = \Lambda - \beta S I - \mu S \\ \dot I = p\beta S I - \gamma I \\ \dot A = q\beta S I - \gamma A$$"
+    )
+    assert set(words(read(tmp_path, f"{system}\n{text}")).values()) == {"proved"}
+
+
+def test_rows_with_equal_diagonals_are_taken_in_the_order_that_is_right(tmp_path):
+    text = r"""$$\dot S = -\beta S (I + A) \\ \dot I = p\beta S (I + A) - I \\ \dot A = (1 - p)\beta S (I + A) - A$$
+    $F = \begin{pmatrix} (1 - p)\beta S_0 & (1 - p)\beta S_0 \\ p\beta S_0 & p\beta S_0 \end{pmatrix}$"""
+    assert "order: [A, I]" in read(tmp_path, text).as_read()

@@ -16,7 +16,8 @@ from symepi.readers.latex.equations import Naming, typed
 from symepi.readers.latex.formula import bracketed
 from symepi.readers.latex.items import CELL, MATRIX, ROW, Item, source
 from symepi.readers.latex.names import Context
-from symepi.readers.latex.systems import Reading
+from symepi.readers.latex.prose import is_cut_short, is_supposed
+from symepi.readers.latex.reading import Reading
 
 _REPRODUCTION = re.compile(r"R_?0\w*|R_(c|e|v|C|E|V|eff)")
 _DISEASE_FREE = re.compile(r"(disease|infection|virus|parasite)[- ]+free|DFE", re.I)
@@ -86,6 +87,15 @@ class _Claims:
             return None
         if not self.owns(naming, names):
             return None
+        doubts = [str(notice.message) for notice in context.notices if "above the line" in str(notice.message)]
+        if doubts or is_supposed(naming.math) or is_cut_short(naming.math):
+            self.unread(
+                naming,
+                "{} was not taken. {}",
+                what,
+                doubts[0] if doubts else "The words round it suppose it, or go on with it.",
+            )
+            return None
         if unknown := sorted(names - context.known):
             self.unread(naming, "{} was not taken, since the system has no {}.", what, listed(unknown, "or"))
             return None
@@ -126,6 +136,8 @@ class _Claims:
                 or not (is_named or _DISEASE_FREE.search(said))
                 or "0" not in map(source, tuples[-1])
             ):
+                continue
+            if re.search("trivial|extinct", naming.math.lead[-60:]):
                 continue
             if texts := self.read(naming, tuples[-1], "The disease-free state"):
                 order = self._order(naming, states)
@@ -169,7 +181,7 @@ class _Claims:
             for n in self.later
             if _REPRODUCTION.fullmatch(n.name) and not n.arguments and n.name not in self.context.known
         ):
-            bodies = [b for b in naming.bodies if not re.fullmatch(r"[\d.]+|\\rho ?\(.*\)", source(b))]
+            bodies = [b for b in naming.bodies if not re.fullmatch(r"[\d.]+|\\rho ?\(.*\)|R\(0\)", source(b))]
             if naming.name not in found and (
                 texts := [t for b in bodies for t in self.read(naming, [b], naming.name) or ()]
             ):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from symepi.errors import InputError, Place
 from symepi.model.prose import Notice
 from symepi.readers.latex.items import CELL, GAP, ROW, TAG, WORDS, Item, Undresser, source
+from symepi.readers.latex.names import is_letter
 from symepi.readers.latex.tokens import PARAGRAPH, Token, joined
 
 RELATIONS = (
@@ -34,6 +35,11 @@ _ENVIRONMENT = re.compile(
 _DELIMITERS = {"$$": "$$", "$": "$", "\\[": "\\]", "\\(": "\\)"}
 _OPERATORS = ("+", "-", "*", "/", "=")
 _NUMBERED = r"\( ?((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?) ?\)"
+_NAME = r"(?:[A-Za-z]|\\[a-z]+ ?)(?:[_^]\{[^=]*\})*"
+_HEAD = re.compile(
+    rf"(?:\\dot ?\{{[^=]*\}}(?:_\{{[^=]*\}})?|\\frac "
+    rf"?\{{(?:d|\\partial)[^=]+\}}\{{(?:d|\\partial ?)t\}}|{_NAME}')(?:\(t\))?|{_NAME}\(0\)"
+)
 _BARE = re.compile(
     r"\s*(?:\\[dt]?frac ?\{ ?(?:d|\\partial|\\mathrm)|\\dot|\\partial|[d∂] ?\w+(?:\(t\))? ?/ ?[d∂] ?t|\w+')[^=]{0,40}="
 )
@@ -63,7 +69,7 @@ class Statement:
         return [self.items[a + 1 : b] for a, b in pairwise([-1, *self.cuts, len(self.items)])]
 
 
-@dataclass
+@dataclass(eq=False)
 class Math:
     """``start`` and ``end`` count tokens. ``lead`` is the prose before it. One that cannot be cut has a ``trouble``."""
 
@@ -78,6 +84,8 @@ class Math:
     notices: list[Notice] = field(default_factory=list)
     trouble: InputError | None = None
     is_typed: bool = False
+    sentence: str = ""  # the words before it, back to the last full stop
+    trail: str = ""  # the words after it
 
 
 def depths(items: Sequence[Item]) -> Iterator[int]:
@@ -105,6 +113,8 @@ def _clauses(items: Sequence[Item]) -> Iterator[tuple[list[Item], list[Item]]]:
             item.text == "." and n + 1 < len(items) and items[n + 1].text.isdecimal() and not items[n + 1].is_spaced
         )
         is_product = item.text == "." and clause and clause[-1].text == "\\nabla"
+        if item.text == "." and _is_between_factors(items, n):
+            item = replace(item, text="*")
         if (
             not depth
             and item.text in (ROW, GAP, WORDS, ",", ";", ".", "\\forall")
@@ -121,6 +131,16 @@ def _clauses(items: Sequence[Item]) -> Iterator[tuple[list[Item], list[Item]]]:
     yield marks, clause
 
 
+def _is_between_factors(items: Sequence[Item], n: int) -> bool:
+    """As in ``\\beta.S.I``."""
+    return (
+        0 < n < len(items) - 1
+        and not items[n + 1].is_spaced
+        and is_letter(items[n + 1].text)
+        and items[n - 1].text != "\\nabla"
+    )
+
+
 def _row_from(items: Sequence[Item], start: int) -> Iterator[Item]:
     for n in range(start, len(items)):
         if items[n].text == ROW:
@@ -135,8 +155,13 @@ def cut(math: Math, tokens: list[Token]) -> None:
     found, is_open = math.statements, False  # whether the last statement may still go on
     for marks, clause in _clauses([item for item in items if item.text != TAG]):
         kinds = {mark.text for mark in marks}
-        if number := re.fullmatch(_NUMBERED, source(clause)):
-            math.tags.append(number[1])
+        is_apart = (
+            any(mark.words == " " for mark in marks) and bool(found) and found[-1].items[-1].text not in _OPERATORS
+        )
+        if number := re.fullmatch(_NUMBERED + r"|(\d+\.\d+)" * is_apart, source(clause)):
+            math.tags.append(number[number.lastindex or 1])
+            continue
+        if is_apart and re.fullmatch(r"\([A-Za-z]{4,}\)", source(clause)):  # a label in words
             continue
         hangs = (
             bool(found and clause)
@@ -166,7 +191,20 @@ def cut(math: Math, tokens: list[Token]) -> None:
         if tail and tail[1] != "0" and math.is_display and statement.items[-len(tail[0].replace(" ", ""))].is_spaced:
             math.tags.append(tail[1])
             del statement.items[-len(tail[0].replace(" ", "")) :]
-    math.statements = [statement for statement in found if statement.items]
+        while statement.items and statement.items[-1].text == "\\dots" and tail:  # dots that lead to the number
+            statement.items.pop()
+    math.statements = [part for statement in found if statement.items for part in _side_by_side(statement)]
+
+
+def _side_by_side(statement: Statement) -> Iterator[Statement]:
+    """Equations that only a column or a space keeps apart: the next left side ends what looks like a right one."""
+    items, start = statement.items, 0
+    for opening, closing in pairwise(statement.cuts):
+        heads = (n for n in range(max(opening + 2, closing - 12), closing) if _HEAD.fullmatch(source(items[n:closing])))
+        if (n := next(heads, None)) and items[n].is_spaced and items[n - 1].text not in (*_OPERATORS, "_", "^"):
+            yield Statement(items[start:n])
+            start = n
+    yield Statement(items[start:], statement.after)
 
 
 def _end(tokens: list[Token], start: int) -> tuple[int, int, int] | None:
@@ -217,17 +255,38 @@ def as_math(tokens: list[Token], place: Place, is_display: bool, start: int = 0,
     return math
 
 
+def _goes_on(math: Math, after: Math) -> bool:
+    """Whether two pieces of mathematics are one formula, as ``$a = b$ + $c$`` is."""
+    between, is_inline = after.lead.replace(PARAGRAPH, "").strip(), not math.is_display and not after.is_display
+    if math.is_typed or after.is_typed or not math.statements or not after.statements or math.statements[-1].after:
+        return False
+    last, first = math.statements[-1], after.statements[0]
+    if between:
+        return is_inline and between in _OPERATORS and "\n" not in after.lead and PARAGRAPH not in after.lead
+    is_joined = last.items[-1].text in _OPERATORS or (
+        first.items[0].text in _OPERATORS and (not first.cuts or first.cuts[0] == 0)
+    )
+    return is_joined or (is_inline and bool(last.cuts) and not first.cuts and after.lead == " ")
+
+
 def mathematics(tokens: list[Token]) -> list[Math]:
-    found, n, last = [], 0, 0
+    found, content, n, last = list[Math](), list[Token](), 0, 0
     while n < len(tokens):
         bare = _bare_end(tokens, n)
         if not (span := (n, bare, bare) if bare else _end(tokens, n)):
             n += 1
             continue
-        is_display = tokens[n].text not in ("$", "\\(")
-        found.append(
-            as_math(tokens[span[0] : span[1]], tokens[n].place, is_display, n, span[2], joined(tokens[last:n]))
-        )
-        found[-1].is_typed = bool(bare) and "\\" not in found[-1].written
-        n = last = span[2]
+        inside, is_display = tokens[span[0] : span[1]], tokens[n].text not in ("$", "\\(")
+        math = as_math(inside, tokens[n].place, is_display, n, span[2], joined(tokens[last:n]))
+        math.is_typed = bool(bare) and "\\" not in math.written
+        if found and len(content) < 5000 and _goes_on(found[-1], math):
+            before, inside = found.pop(), [*content, *(t for t in tokens[last:n] if t.text in _OPERATORS), *inside]
+            math = as_math(inside, before.place, before.is_display, before.start, span[2], before.lead)
+        found.append(math)
+        content, n, last = inside, span[2], span[2]
+    sentence = ""
+    for math, trail in zip(found, [*(m.lead + "$" for m in found[1:]), joined(tokens[last : last + 40])], strict=False):
+        math.sentence = re.split(r"(?<!e\.g)(?<!i\.e)[.;]\s|\\par(?=.)(?!\s*$)", sentence + math.lead)[-1][-300:]
+        math.sentence, math.trail = re.sub(r"\\[a-z]+(\{\w+\*?\})?", " ", math.sentence), trail[:40]
+        sentence = "" if math.is_display or math.written.rstrip().endswith(".") else math.sentence + " "
     return found

@@ -15,10 +15,11 @@ from symepi.readers.latex.displays import Math, Statement, split
 from symepi.readers.latex.formula import DERIVATIVE, Parser, bracketed, summed
 from symepi.readers.latex.items import GROUP, ROW, WORDS, Item, source
 from symepi.readers.latex.names import Context
+from symepi.readers.latex.prose import is_cut_short
 
 _RATE = re.compile(rf"(?:(.+)\*)?{DERIVATIVE}t\((\w+)\)(?:\+{DERIVATIVE}(\w+)\(\2\))?")
 # What may be a derivative in time on a left side. If it then cannot be read, that is an error and not a remark.
-SUSPECT = re.compile(r"\\d?dot\b|\\partial ?(_\{t\}|t)|[{/] ?d ?t|^[^()]*'(?!\()|'\(t")
+SUSPECT = re.compile(r"\\d?dot\b|\\partial ?(_\{t\}|t)|[{/] ?d ?(t|\\tau)|^[^()]*'(?!\()|'\(t")
 
 
 @contextmanager
@@ -136,7 +137,8 @@ def _check_rest(statement: Statement) -> None:
                 "Write the switch with step(...) in a model file.",
                 statement.place,
             )
-        if stray := [item for item in split(row, WORDS)[0] if item.text != ","]:
+        is_domain = re.match(r"(in|on|for|with|where|and|at)\b", words)
+        if stray := [item for item in (split(row, WORDS)[0] if is_domain else row) if item.text not in (",", WORDS)]:
             remedy = "A row that continues an equation must open with + or -. Decimals take a point."
             raise InputError(f"{source(stray)} may or may not belong to the equation before it", remedy, stray[0].place)
 
@@ -144,6 +146,10 @@ def _check_rest(statement: Statement) -> None:
 def equation(rate: Rate, context: Context) -> Text:
     statement = rate.statement
     _check_rest(statement)
+    if is_cut_short(rate.math):
+        raise InputError(
+            "the words after this equation seem to go on with it", "Put all of it between the $ signs.", statement.place
+        )
     context.spend(len(statement.items), statement.place)
     with looking(context, rate.state, rate.indices):
         first, right, *more = statement.sides

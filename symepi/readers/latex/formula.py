@@ -107,8 +107,8 @@ class Parser:
         typed, last = self.factor(), "*"
         while not self._is_at_end():
             operator = self.take().text if self.peek() in ("*", "/") else ""
-            while self.peek() == "*":  # a sign repeated after the break of a line
-                self.take()
+            if self.peek() == "*":
+                raise self.error("** has no meaning in LaTeX", "Write ^ for a power.")
             sign = self.take().text.strip("+") if operator and self.peek() in ("+", "-") else ""
             factor = self.factor()
             factor = bracketed(sign + factor) if sign or (operator == "/" and "^" not in factor) else factor
@@ -242,6 +242,7 @@ class Parser:
         values, start, outside, terms = list(self._values(self._scripts())), self.at, self.context.indices, []
         if not values:
             raise self.error("this sum has no terms", "Check the limits of its index.")
+        self.context.summed.add(values[0][0])
         for index, value in values:
             self.at, self.context.indices = start, outside | {index: value}
             try:
@@ -376,9 +377,18 @@ class Parser:
                 f"{word}({own[0]}) is a delay",
                 "Models with delays are not supported; a chain of stages approximates one.",
             )
-        elif len(arguments) == 1 and word not in context.functions and not self._is_argument(word, own[0]):
-            self.at, own = start, []
+        elif is_state and own == ["0"] and context.own == "":
+            return f"{word}_0"
+        elif (
+            len(arguments) == 1
+            and word not in context.functions
+            and not self._is_argument(word, own[0])
+            and own != ["0"]
+        ):
             del context.notices[found:]
+            if re.fullmatch(r"[A-Za-z]\w*", own[0]) and not is_state:
+                self.notice("{}({}) is read as a product. If it is a function, give its formula.", word, own[0])
+            self.at, own = start, []
         if name.is_dot or (name.primes == 1 and (is_state or (context.own is None and not own))):
             return f"{DERIVATIVE}t({word})"
         if not own:

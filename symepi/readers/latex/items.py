@@ -15,7 +15,15 @@ from symepi.readers.latex.tokens import PARAGRAPH, Stream, Token, joined
 # The kinds of item that are no token. A row ends at ROW; a formula may end at a GAP or at WORDS.
 GROUP, MATRIX, WORDS, GAP, ROW, TAG, CELL = "<group>", "<matrix>", "<words>", "<gap>", "<row>", "<tag>", "&"
 ACCENTS = {"hat": "hat", "widehat": "hat", "bar": "bar", "overline": "bar", "tilde": "tilde", "widetilde": "tilde"}
-ACCENTS |= {"check": "check", "breve": "breve", "underline": "under", "dot": "dot", "ddot": "ddot", "mathring": "ring"}
+ACCENTS |= {
+    "check": "check",
+    "breve": "breve",
+    "underline": "under",
+    "dot": "dot",
+    "ddot": "ddot",
+    "mathring": "ring",
+    "mean": "mean",
+}
 
 
 def _commands(names: str) -> frozenset[str]:
@@ -47,7 +55,7 @@ _SAME = {
     **dict.fromkeys(_commands("lvert rvert vert"), "|"),
     **{"\\lt": "<", "\\gt": ">", "\\lbrace": "\\{", "\\rbrace": "\\}", "\\lbrack": "[", "\\rbrack": "]", "\\Re": "R"},
     **{"∂": "\\partial", "∇": "\\nabla", "∞": "\\infty", "∈": "\\in", "\\triangle": "\\Delta", "\\ell": "ell"},
-    **{"\\ln": "\\log", "\\div": "/", "\\rightarrow": "\\to", "\\prime": "'"},
+    **{"\\ln": "\\log", "\\div": "/", "\\rightarrow": "\\to", "\\prime": "'", "\\_": "_"},
     **{letter: "\\" + spelled(letter) for letter in (*LETTERS.values(), *"µϵϕ")},
 }
 _DERIVATIVES = {
@@ -96,7 +104,7 @@ class Undresser:
                 is_spaced = True
             elif new := self._items(token, stream, found, depth + 1):
                 found += [replace(new[0], is_spaced=is_spaced), *new[1:]]
-                is_spaced = False
+                is_spaced = new[-1].text == CELL
         over = next((n for n, item in enumerate(found) if item.text == "\\over"), None)
         if over is None:
             return found
@@ -107,7 +115,7 @@ class Undresser:
         ]
 
     def _group(self, token: Token, stream: Stream, depth: int) -> Item:
-        tokens = stream.argument(token)
+        is_bare, tokens = not stream.next_is("{"), stream.argument(token)
         if len(tokens) == 1 and tokens[0].text in (*_TEXTS, *_FONTS, "\\mathcal", "\\mathbf", "\\frac"):  # x_\text{a}
             for _ in range(1 + (tokens[0].text == "\\frac")):
                 tokens += [Token("{", token.place), *stream.argument(token), Token("}", token.place)]
@@ -121,12 +129,30 @@ class Undresser:
             both = tokens[0].text + stream.rest[-1].text
             cause = f"{token.text}{both} sets only {both[0]} as the script, and may mean {token.text}{{{both}}}"
             raise InputError(cause, "Put braces round the script.", token.place)
+        elif len(tokens) == 1 and token.text in "^_" and is_bare:
+            self._run_on(token, tokens[0].text, joined(stream.rest[:-6:-1]))
         return Item(GROUP, token.place, inside=tuple(i for i in self(tokens, depth) if i.text not in (GAP, ROW)))
+
+    def _run_on(self, mark: Token, script: str, rest: str) -> None:
+        if script == "-" and re.match(r"[\w\\]", rest):
+            raise InputError(
+                f"{mark.text}- sets only the sign as the script", "Put braces round the script.", mark.place
+            )
+        if script.islower() and len(script) == 1 and (more := re.match("[a-z]{2,}", rest)):
+            message = "Only {} is read as the script, and {} as factors. For one name, write {}."
+            self.notices.append(Notice(say(message, script, more[0], f"{mark.text}{{{script}{more[0]}}}"), mark.place))
 
     def _items(self, token: Token, stream: Stream, before: list[Item], depth: int) -> list[Item]:
         text, place = _SAME.get(token.text, token.text), token.place
         if text in _ARITY:
             return [Item(text, place), *(self._group(token, stream, depth) for _ in range(_ARITY[text]))]
+        if text in ("\\exp", "\\log", "\\sin", "\\cos", "\\tanh") and stream.next_is("{"):
+            return [Item(text, place), Item("(", place), *self(stream.argument(token), depth), Item(")", place)]
+        if text == "\\langle":
+            return [
+                Item("\\mean", place),
+                Item(GROUP, place, inside=tuple(self(stream.until("\\rangle", token), depth))),
+            ]
         if text == "\\sqrt":
             degree = Item(GROUP, place, inside=tuple(self(stream.option(token) or [], depth)))
             return [Item(text, place), degree, self._group(token, stream, depth)]
@@ -209,6 +235,14 @@ class Undresser:
             before[-1].text in (",", ".", WORDS)
             or before[-1].words == " "
             or [i.text for i in before[-2:]] == [CELL] * 2
+        )
+        is_apart = is_apart or (
+            depth == 1
+            and (
+                word.startswith(" ")
+                or ((not before or before[-1].text == ROW) and stream.next_is("\\quad", "\\qquad", "&", ":"))
+            )
+            and len(word) > 2
         )
         is_word = re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", word.strip())
         is_prose = _CONNECTIVES.fullmatch(word.strip()) and depth == 1

@@ -39,6 +39,7 @@ class Context:
     varying: dict[str, tuple[str, Place]] = field(default_factory=dict)  # parameters written as beta(t)
     called: dict[str, tuple[int, Place]] = field(default_factory=dict)  # functions that nothing declares
     labels: set[str] = field(default_factory=set)  # superscripts that the states carry
+    summed: set[str] = field(default_factory=set)  # the indices of sums
     spellings: dict[str, str] = field(default_factory=dict)
     budget: int = limits.EXPANSION
 
@@ -127,13 +128,23 @@ def _stem(parser: Parser) -> str:
             if word in GREEK or all(letter in context.states for letter in word):
                 parser.notice("{} is read as one name, not as the product {}.", word, "*".join(word))
             return word
+    if re.search("[a-z]{4}|^(?=[a-z]{3}$).+[aeiou]", run) and context.own is not None and not _is_inside_a_run(parser):
+        parser.at += 1
+        parser.notice("{} is read as a product of letters. For one name, write {}.", run, f"\\mathrm{{{run}}}")
+        parser.at -= 1
     if (parser.peek(), parser.peek(1)) == ("R", "0"):
         parser.at += 2
         return "R0"
     stem = parser.take().text.lstrip("\\")
+    if len(stem) > 1 and set(stem) <= context.states and not context.is_variable(stem):
+        parser.notice("{} is read as one name, not as the product {}.", stem, "*".join(stem))
     while is_letter(stem) and parser.peek().isdecimal() and not parser.items[parser.at].is_spaced:
         stem += parser.take().text  # I1: a factor that is a number comes first
     return stem
+
+
+def _is_inside_a_run(parser: Parser) -> bool:
+    return parser.at > 0 and len(letters(parser.items, parser.at - 1)) > 1
 
 
 def _with_script(parser: Parser, count: int) -> str:
@@ -146,6 +157,8 @@ def _is_label(word: str, items: Sequence[Item], parser: Parser) -> bool:
     plain = all(is_letter(text) or text.isdecimal() or text == "," for text in texts)
     if all(text in _MARKS for text in texts) or (texts[0] == "0" and plain) or texts[0] in (WORDS, "\\max", "\\min"):
         return True
+    if texts == ["1"]:
+        raise parser.error(f"in {word}^1 the 1 may be a label or a power", "Write labels as subscripts.")
     if word == "e" or not (plain or (texts[0], texts[-1], len(texts)) == ("(", ")", 3)):
         return False
     label = script(items, context)
@@ -199,7 +212,15 @@ def read_name(parser: Parser) -> Name:
             raise parser.error(f"{word} has two superscripts", "Put brackets round the first power.")
     word = "_".join([word, *(accent for accent in accents[::-1] if accent != "dot")])
     stem, _, last = word.rpartition("_")
+    if f"{stem}_{context.sizes.get(last)}" in context.states and word not in context.states:
+        word = f"{stem}_{context.sizes[last]}"
+    if re.match(r"t ?-", written) and context.is_variable(word.partition("_")[0]) and word not in context.states:
+        raise parser.error(f"the subscript {written} is a delay", "Models with delays are not supported.")
     if context.is_variable(stem) and not context.is_variable(word) and word not in context.known:
+        if last in ("x", "y", "yy") and context.is_partial:
+            raise parser.error(
+                f"{word} may be a derivative in space", "Advection is not supported; write \\Delta for diffusion."
+            )
         if last == "xx":
             return Name(f"laplacian({stem})")
         if last == "t":

@@ -44,5 +44,12 @@ def __getattr__(name: str) -> Any:
     return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 
+def load_ipython_extension(shell: Any) -> None:
+    """For ``%load_ext symepi``."""
+    from symepi.api.magic import register
+
+    register(shell)
+
+
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]

@@ -61,3 +61,17 @@ def test_the_commands_and_the_python_of_a_page_run(page, tmp_path, monkeypatch):
         assert all((tmp_path / path).stat().st_size for path in written) if written else result.stdout
     for source in blocks(page, "python"):
         exec(source, {})
+
+
+def test_the_tutorial_runs_and_every_result_is_typeset(tmp_path, monkeypatch):
+    import nbformat
+    from nbclient import NotebookClient
+
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    pages = [output.data["text/html"] for output in outputs if "text/html" in output.get("data", ())]
+    assert len(pages) >= 7
+    assert all("<math" in page or "<img" in page for page in pages)

@@ -116,10 +116,13 @@ class Model:
     def verify(self, *, scenario: str | None = None, timeout: float = TIMEOUT) -> Verdicts:
         """The verdict on each claim. With ``scenario``, the claims about other scenarios are left out."""
         if not self._model.claims:
-            raise InputError(
+            error = InputError(
                 "the file has no claims", "Add some under claims, or use analyze.", Place(self._model.file)
             )
-        return Verdicts(self._runner(scenario, timeout).verdicts(scenario))
+            for warning in self.warnings:  # one may say why a manuscript's claim was not taken
+                error.add_note(f"warning: {warning}")
+            raise error
+        return Verdicts(self._runner(scenario, timeout).verdicts(scenario), self._inputs)
 
     def analyze(self, *, scenario: str | None = None, timeout: float = TIMEOUT, digits: int = 8) -> Analysis:
         """All that can be derived, and the verdicts. ``digits`` is the precision of the endemic states."""
@@ -211,14 +214,31 @@ class Model:
         return self._experiment(scenario, timeout).sensitivity(method, vary, samples, seed, question, means)
 
     def report(
-        self, path: str | os.PathLike[str], *, scenario: str | None = None, timeout: float = TIMEOUT
+        self,
+        path: str | os.PathLike[str],
+        *,
+        sections: Sequence[str] | None = None,
+        fragment: bool = False,
+        templates: str | os.PathLike[str] | None = None,
+        scenario: str | None = None,
+        timeout: float = TIMEOUT,
     ) -> Analysis:
-        """Write the appendix, as ``.tex`` or, with pdflatex, as ``.pdf``."""
-        target, suffix = Path(path), Path(path).suffix.lower()
-        files.check_targets([target], self._inputs, (".tex", ".pdf"))
-        if suffix == ".pdf":
-            files.require_pdflatex(target)
+        """Write the appendix as ``.tex``, ``.html`` or, with pdflatex, ``.pdf``. A fragment has no preamble."""
+        from symepi.api import reports
+        from symepi.views.appendix import appendix, chosen_sections
+
+        chosen = chosen_sections(sections)
+        reports.check(path, self._inputs, fragment, templates)
         analysis = self.analyze(scenario=scenario, timeout=timeout)
-        source = analysis.latex()
-        files.write_whole(target, files.compiled(source, target) if suffix == ".pdf" else source.encode())
+        parts = appendix(analysis._results, reports.extras(self._experiment(scenario, timeout), chosen), chosen)
+        document = analysis._document("Appendix: ", parts, "warnings" in chosen)
+        folder = None if templates is None else Path(templates)
+        reports.write(replace(document, templates=folder), path, self._inputs, fragment)
         return analysis
+
+    def _repr_html_(self) -> str:
+        from symepi.views.documents import Document
+        from symepi.views.outline import model_section
+
+        section = replace(model_section(self._model), title=self._model.title or "The model")
+        return Document("", [section], [notice.located for notice in self._model.notices]).html(True)

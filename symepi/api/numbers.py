@@ -6,6 +6,7 @@ import csv
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,10 +16,10 @@ from sympy import Expr
 
 from symepi.errors import InputError, did_you_mean
 from symepi.model.expressions import DerivedR0, unfold
-from symepi.model.prose import Notice
+from symepi.model.prose import Notice, Prose, say
 from symepi.numerics.jobs import Chunk
 from symepi.views import fields, figures, files, indices, sweeps, tables, thresholds, trajectories
-from symepi.views.blocks import Glossary, Section
+from symepi.views.blocks import Figure, Glossary, Section
 from symepi.views.data import FORMAT
 from symepi.views.terminal import Terminal
 from symepi.views.writer import Writer
@@ -51,6 +52,18 @@ class Saved(ABC):
     @abstractmethod
     def _draw(self, figure: Any) -> None: ...
 
+    def _sections(self) -> list[Section]:
+        return [
+            Section(
+                "figure", "", [Figure("figure", say("{}", repr(self).strip("<>").removeprefix("symepi.")), self._draw)]
+            )
+        ]
+
+    def _repr_html_(self) -> str:
+        from symepi.views.documents import Document
+
+        return Document("", self._sections(), [say("{}", warning) for warning in self.warnings]).html(True)
+
     def _bytes(self, path: Path) -> bytes:
         suffix = path.suffix.lower()
         return self.csv().encode() if suffix == ".csv" else figures.rendered(self._draw, suffix)
@@ -65,11 +78,17 @@ class Saved(ABC):
 class Described(Saved):
     """One that also reads as text, and as JSON."""
 
+    _has_figure = True
+
     @abstractmethod
     def _section(self) -> Section: ...
 
     @abstractmethod
     def _data(self, write: Writer) -> dict[str, Any]: ...
+
+    def _sections(self) -> list[Section]:
+        section = self._section()
+        return [replace(section, blocks=[*section.blocks, *[Figure("figure", Prose(), self._draw)] * self._has_figure])]
 
     def as_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
@@ -179,7 +198,7 @@ class CriticalValue(Described):
 
     def __init__(self, critical: Critical, inputs: Sequence[Path], notices: Iterable[Notice]) -> None:
         super().__init__(inputs, notices)
-        self._critical = critical
+        self._critical, self._has_figure = critical, False
         self.values = [crossing.value for crossing in critical.scan.crossings] if critical.scan else None
         self.expr: Expr | None = next((unfold(f) for of, f in critical.formulas if of == DerivedR0()), None)
 
@@ -226,6 +245,7 @@ class Sensitivity(Described):
         super().__init__(inputs, (*notices, *found.notices))
         self._found, measure = found, "total" if found.method == "sobol" else found.method
         self.values = {index.parameter.name: index.measures[measure] for index in found.indices}
+        self._has_figure = any(value is not None for value in self.values.values())
         self.formulas = {
             i.parameter.name: unfold(f) for i in found.indices for of, f in i.formulas if of == DerivedR0()
         }
@@ -240,6 +260,6 @@ class Sensitivity(Described):
         return indices.as_csv(self._found)
 
     def _draw(self, figure: Any) -> None:
-        if all(value is None for value in self.values.values()):
+        if not self._has_figure:
             raise InputError("there are no numbers to draw", " ".join(self.warnings))
         indices.draw(self._found, figure)

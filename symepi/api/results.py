@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, ImmutableMatrix
 
@@ -17,7 +17,12 @@ from symepi.verify.results import Results
 from symepi.views import files
 from symepi.views.data import as_data, number
 from symepi.views.outline import outline
+from symepi.views.referee import referee_report
 from symepi.views.terminal import Terminal
+
+if TYPE_CHECKING:
+    from symepi.views.blocks import Section
+    from symepi.views.documents import Document
 
 
 class Result:
@@ -34,8 +39,20 @@ class Result:
         """What ``--json`` prints."""
         return as_data(self._results)
 
+    def _sections(self, proofs: bool) -> list[Section]:
+        return outline(self._results, self._full, proofs)
+
     def _text(self, terminal: Terminal, proofs: bool = False) -> str:
-        return terminal.document(self._results.model.title, outline(self._results, self._full, proofs))
+        return terminal.document(self._results.model.title, self._sections(proofs))
+
+    def _document(self, kind: str, sections: Sequence[Section], with_warnings: bool = True) -> Document:
+        from symepi.views.documents import Document
+
+        model, warnings = self._results.model, [notice.located for notice in self._results.notices]
+        return Document(kind + (model.title or Path(model.file).stem), sections, warnings * with_warnings)
+
+    def _repr_html_(self) -> str:
+        return self._document("", self._sections(False)).html(True)
 
     def __repr__(self) -> str:
         terminal = Terminal()
@@ -102,10 +119,23 @@ class Verdict:
 class Verdicts(Result, Mapping[str, Verdict]):
     """The verdicts by the claims' ids, in the order of the file."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Results, inputs: Sequence[Path] = ()) -> None:
         super().__init__(results)
+        self._inputs = inputs
         fields = Verdict.__dataclass_fields__
         self._by_id = {c["id"]: Verdict(**{key: c.get(key) for key in fields}) for c in self.as_dict()["claims"]}
+
+    def _sections(self, proofs: bool) -> list[Section]:
+        return referee_report(self._results, proofs)
+
+    def save(self, path: str | os.PathLike[str], *, proofs: bool = False) -> None:
+        """Write the referee's report as ``.tex``, ``.html`` or, with pdflatex, ``.pdf``."""
+        from symepi.api import reports
+        from symepi.views.references import references
+
+        reports.check(path, self._inputs, False, None)
+        sections = self._sections(proofs)
+        reports.write(self._document("Report on the claims: ", [*sections, *references(sections)]), path, self._inputs)
 
     def __getitem__(self, claim_id: str) -> Verdict:
         return self._by_id[claim_id]
@@ -157,9 +187,5 @@ class Analysis(Result):
         return Verdicts(Results(self._results.model, self._results.notices, checked=self._results.checked))
 
     def latex(self) -> str:
-        """The appendix, as a whole document."""
-        from importlib.metadata import version
-
-        from symepi.views.appendix import as_latex
-
-        return as_latex(self._results, version("symepi"))
+        """The analysis as a whole document, without the tables and figures that ``Model.report`` adds."""
+        return self._document("Appendix: ", self._sections(True)).latex("appendix")

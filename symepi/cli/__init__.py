@@ -80,6 +80,9 @@ def verify(
     file: File,
     as_json: Json = False,
     proofs: Proofs = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="OUT", help="The report too: .tex, .html or .pdf.")
+    ] = None,
     scenario: Scenario = None,
     system: System = None,
     values: Values = None,
@@ -90,6 +93,8 @@ def verify(
     """Check the claims. Exit 0: all hold; 1: one is refuted; 3: none is refuted, one is undecided."""
     verdicts = loaded(file, values, cells, tolerance, system).verify(scenario=scenario, timeout=timeout)
     show(verdicts, as_json, proofs)
+    if out:
+        verdicts.save(out, proofs=proofs)
     words = {verdict.verdict for verdict in verdicts.values()}
     raise typer.Exit(1 if "refuted" in words else 3 if "undecided" in words else 0)
 
@@ -98,8 +103,13 @@ def verify(
 def report(
     file: File,
     out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="OUT", help="The file to write: .tex, or .pdf with pdflatex.")
+        Path, typer.Option("--out", "-o", metavar="OUT", help="The file: .tex, .html, or .pdf with pdflatex.")
     ],
+    sections: Annotated[str | None, typer.Option(metavar="LIST", help="Only these, such as model,r0,global.")] = None,
+    fragment: Annotated[bool, typer.Option("--fragment", help="Without a preamble, to be put into a paper.")] = False,
+    templates: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Templates to use before symepi's own.")
+    ] = None,
     scenario: Scenario = None,
     system: System = None,
     values: Values = None,
@@ -107,8 +117,16 @@ def report(
     cells: Cells = None,
     tolerance: GridTolerance = None,
 ) -> None:
-    """Write the LaTeX appendix."""
-    warn(loaded(file, values, cells, tolerance, system).report(out, scenario=scenario, timeout=timeout))
+    """Write the appendix."""
+    model, chosen = (
+        loaded(file, values, cells, tolerance, system),
+        sections and [s.strip() for s in sections.split(",")],
+    )
+    warn(
+        model.report(
+            out, sections=chosen or None, fragment=fragment, templates=templates, scenario=scenario, timeout=timeout
+        )
+    )
     print(f"wrote {out}", file=sys.stderr)
 
 

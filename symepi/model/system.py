@@ -105,6 +105,7 @@ class Model:
     places: Mapping[str, Place] = field(default_factory=dict)  # of the top-level keys
     events: tuple[Event, ...] = ()
     outputs: tuple[Symbol, ...] = ()  # the definitions that a simulation gives beside the states
+    meanings: Mapping[Symbol, str] = field(default_factory=dict)  # of the parameters, in the user's words
     keys: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)  # as read, in YAML's nodes
     cells: int | None = None  # along each axis, if the grid is not to refine itself
     tolerance: float | None = None  # of what is computed on grids

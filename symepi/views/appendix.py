@@ -1,40 +1,137 @@
-"""The LaTeX appendix, from the templates."""
+"""What an appendix has beyond the analysis: the diagram, the parameters, the meaning of R0, and the figures."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from sympy import Expr
 
+from symepi.errors import InputError, did_you_mean
+from symepi.model.expressions import ARGUMENT, DerivedR0, Unspecified
+from symepi.model.prose import Prose, say
+from symepi.model.system import Model, Scenario
+from symepi.model.typed import is_negative
 from symepi.verify.results import Results
-from symepi.views import tex
+from symepi.views import fields, flowchart, indices, trajectories
+from symepi.views.blocks import Block, Figure, Glossary, Paragraph, Section, Table
 from symepi.views.outline import outline
+from symepi.views.references import references
 
-# Inside the package once it is installed; beside it in a checkout.
-_PACKAGE = Path(__file__).resolve().parents[1]
-_TEMPLATES = next(folder for folder in (_PACKAGE / "templates", _PACKAGE.parent / "templates") if folder.is_dir())
+if TYPE_CHECKING:
+    from symepi.analysis.arrows import Compartments
+    from symepi.analysis.next_generation import NextGeneration
+    from symepi.analysis.sensitivity import Indices
+    from symepi.numerics.simulation import Solution
+
+SECTIONS = (
+    *("model", "parameters", "region", "dfe", "matrices", "r0", "profiles", "dfe-stability", "endemic"),
+    *("endemic-stability", "bifurcation", "global", "sensitivity", "simulation", "verdicts", "references", "warnings"),
+)
+_MOST_FACTORS = 30
 
 
-def as_latex(results: Results, version: str) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        # Jinja's own marks are common in TeX.
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-    )
-    environment.filters |= {"text": tex.text, "prose": tex.prose, "inline": tex.inline, "display": tex.display}
-    environment.filters |= {"lines": tex.display_lines, "sum_lines": tex.sum_lines, "diffusion": tex.diffusion}
-    return environment.get_template("appendix.tex.j2").render(
-        title=results.model.title or Path(results.model.file).stem,
-        sections=outline(results, full=True, proofs=True),
-        warnings=[notice.located for notice in results.notices],
-        version=version,
-    )
+@dataclass(frozen=True)
+class Extras:
+    scenario: Scenario
+    compartments: Compartments | None = None
+    elasticities: Indices | None = None
+    solution: Solution | None = None
+
+
+def chosen_sections(names: Sequence[str] | None) -> Sequence[str]:
+    for name in names or ():
+        if name not in SECTIONS:
+            raise InputError(
+                f"there is no section {name}", did_you_mean(name, SECTIONS, f"They are {', '.join(SECTIONS)}.")
+            )
+    return names or SECTIONS
+
+
+def appendix(results: Results, extras: Extras, chosen: Sequence[str]) -> list[Section]:
+    model = results.model
+    # With only some sections, each explains its own abbreviations.
+    found = {section.key: section for section in outline(results, True, True, each_alone=chosen != SECTIONS)}
+
+    def extend(key: str, *blocks: Block) -> None:
+        found[key] = replace(found[key], blocks=[*found[key].blocks, *blocks])
+
+    if extras.compartments:
+        caption = (
+            "Infected states are orange. A solid arrow is a flow, with its rate for each member where "
+            "that is short. Along a dashed one, a state causes a gain and loses nothing."
+        )
+        extend("model", Figure("flows", say(caption), partial(flowchart.draw, extras.compartments)))
+    if table := _parameters(model, extras.scenario):
+        found["parameters"] = Section("parameters", "Parameters", [table])
+    if results.derived and 1 < len(rows := list(_factors(results.derived))) <= _MOST_FACTORS:
+        text = say("Along each route from one infection to the next these factors multiply, and give {}.", DerivedR0())
+        extend("r0", Paragraph(text), Table(("factor", "meaning"), rows))
+    if results.profiles and results.profiles.steady:
+        draw = partial(
+            fields.draw_profiles, [x.name for x in model.space or model.age], model.states, results.profiles.found
+        )
+        extend(
+            "profiles",
+            Figure("profiles", say("The steady profiles, and the shape in which infection first grows."), draw),
+        )
+    if (elasticities := extras.elasticities) and elasticities.indices:
+        glossary = Glossary(model.names)
+        found["sensitivity"] = replace(indices.section(elasticities, glossary), title="Sensitivity")
+        if any(index.measures["elasticity"] is not None for index in elasticities.indices):
+            extend(
+                "sensitivity",
+                Figure(
+                    "elasticities", say("The elasticities of {}.", DerivedR0()), partial(indices.draw, elasticities)
+                ),
+            )
+    if solution := extras.solution:
+        draw = (
+            partial(fields.draw_solution, solution.times, solution.states, solution.fields)
+            if solution.fields
+            else partial(trajectories.draw, solution)
+        )
+        caption = "The solution from the initial values" + f" of scenario {extras.scenario.name}" * (
+            extras.scenario.name != "default"
+        )
+        found["simulation"] = Section("simulation", "Simulation", [Figure("solution", say("{}.", caption), draw)])
+    sections = [found[key] for key in SECTIONS if key in found and key in chosen]
+    return [*sections, *(references(sections) if "references" in chosen else ())]
+
+
+def _value(value: Expr | None) -> Prose:
+    if value is None:
+        return Prose()
+    return say("{}", value.evalf(10) if value.is_Rational and not value.is_Integer and 10**20 % value.q == 0 else value)
+
+
+def _parameters(model: Model, scenario: Scenario) -> Table | None:
+    values = {p: scenario.parameters.get(p) for p in model.parameters} | dict(scenario.parameters)
+    values |= {Unspecified(name, 0, ARGUMENT): formula for name, formula in scenario.functions.items()}
+    columns = {
+        "parameter": [say("{}", p) for p in values],
+        "meaning": [say("{}", model.meanings.get(p, "")) for p in values],
+        "value": [_value(value) for value in values.values()],
+    }
+    columns = {name: cells for name, cells in columns.items() if any(cells)}
+    return Table(list(columns), list(zip(*columns.values(), strict=True))) if len(columns) > 1 else None
+
+
+def _factors(derived: NextGeneration) -> Iterator[list[Prose]]:
+    """They mean this only where no state takes from another."""
+    on_cycle = {state for cycle, _ in derived.cycles for state in cycle}
+    states = [(i, state) for i, state in enumerate(derived.infected) if state in on_cycle]
+    F, V = derived.F, derived.V
+    if not derived.is_threshold or any(
+        V[i][j] != 0 and not is_negative(V[i][j]) for i, _ in states for j, _ in states if i != j
+    ):
+        return
+    for j, source in states:
+        for i, target in states:
+            if i != j and V[i][j] != 0:
+                yield [say("{}", -V[i][j] / V[j][j]), say("how many enter {} for each that enters {}", target, source)]
+            if F[i][j] != 0:
+                meaning = say("new infections in {} by one in {}, over a mean stay of {}", target, source, 1 / V[j][j])
+                yield [say("{}", F[i][j] / V[j][j]), meaning]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sympy import Expr, Symbol
 
@@ -117,6 +118,15 @@ class Table(Block):
 
 
 @dataclass(frozen=True)
+class Figure(Block):
+    """``draw`` takes a Matplotlib figure. The terminal shows none."""
+
+    name: str
+    caption: Prose
+    draw: Callable[[Any], None]
+
+
+@dataclass(frozen=True)
 class Verdict(Block):
     id: str
     where: str
@@ -139,13 +149,14 @@ class Section:
 class Glossary:
     """Follows each block with the abbreviations that the reader has not met yet."""
 
-    def __init__(self, taken: Collection[str]) -> None:
+    def __init__(self, taken: Collection[str], is_forgetful: bool = False) -> None:
         self.met: set[Named] = set()
+        self.is_forgetful = is_forgetful
         self.function = Symbol(next((name for name in ("L", "W", "U", "H") if name not in taken), "Lyapunov"))
 
     def new_in(self, exprs: Sequence[Expr]) -> list[Block]:
         new = [named for named in abbreviations_in(*exprs) if named not in self.met]
-        self.met.update(new)
+        self.met.update(() if self.is_forgetful else new)
         return (
             [Paragraph(Prose(("where",))), Equations([(named, named.meaning) for named in sorted(new, key=_order)])]
             if new

@@ -7,7 +7,7 @@ import secrets
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from symepi.errors import InputError, Place
@@ -67,9 +67,11 @@ def require_pdflatex(path: Path) -> None:
         raise InputError("pdflatex was not found", remedy, Place(str(path)))
 
 
-def compiled(source: str, path: Path) -> bytes:
+def compiled(source: str, figures: Mapping[str, bytes], path: Path) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "appendix.tex").write_text(source, encoding="utf-8")
+        for name, data in figures.items():
+            Path(folder, name).write_bytes(data)
         command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "appendix.tex"]
         for _ in range(2):  # the second pass settles the widths of long tables
             done = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, check=False)

@@ -28,10 +28,10 @@ _FORMS = {
 }
 
 
-def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
+def outline(results: Results, full: bool, proofs: bool, each_alone: bool = False) -> list[Section]:
     """``full`` adds the model, the reason for each term and the hypotheses."""
-    glossary = Glossary(results.model.names)
-    sections = [_model(results.model)] * full
+    glossary = Glossary(results.model.names, each_alone)
+    sections = [model_section(results.model)] * full
     if results.derived:
         sections += [
             _disease_free(results.derived, glossary),
@@ -53,7 +53,7 @@ def outline(results: Results, full: bool, proofs: bool) -> list[Section]:
     return sections
 
 
-def _model(model: Model) -> Section:
+def model_section(model: Model) -> Section:
     folded = model.abbreviated
     rows = [(e.state, e.spreads, folded(e.reaction)) for e in model.equations]
     blocks: list[Block] = [Paragraph(say("Source: {}", model.source))] * bool(model.source)
@@ -124,7 +124,7 @@ def _r0(results: Results, derived: NextGeneration, glossary: Glossary, full: boo
         name = next((arg for arg in derived.r0.args if isinstance(arg, Named) and arg.meaning == expr), None)
         text += say("{} belongs to {}.", name, listed(states)) if name is not None else Prose()
     if results.model.diffuses:
-        text += say("With constant rates and no flux through the boundary, diffusion does not change it.")
+        text += say("With constant rates and zero flux, diffusion does not change it (Wang and Zhao 2012).")
     if (valuation := results.valuation) and valuation.value is not None:
         where = (
             "the file's values" if valuation.scenario == "default" else f"the values of scenario {valuation.scenario}"

@@ -200,3 +200,7 @@ def diffusion(spreads: Sequence[tuple[Expr, Expr]], state: Expr) -> str:
         return operator if outer == 1 else rf"{display.atom(outer)}\,{operator}"
 
     return " + ".join(term(*pair) for pair in spreads)
+
+
+def matrix(rows: Sequence[Sequence[Expr]]) -> str:
+    return r"\begin{pmatrix}" + r" \\ ".join(" & ".join(map(display, row)) for row in rows) + r"\end{pmatrix}"

@@ -25,7 +25,7 @@ def tally(checked: tuple[Checked, ...]) -> str:
 
 def verdict_section(results: Results, glossary: Glossary, proofs: bool) -> Section:
     checked = results.checked or ()
-    blocks: list[Block] = [_verdict(c, glossary, proofs) for c in checked]
+    blocks: list[Block] = [verdict_block(c, glossary, proofs) for c in checked]
     return Section(
         "verdicts",
         "The claims",
@@ -93,7 +93,7 @@ def _repair(repair: Repair) -> Prose:
     return say("It holds once {}{} {} (line {}).", Code(repair.old), where, change, repair.place.line)
 
 
-def _verdict(checked: Checked, glossary: Glossary, proofs: bool) -> Verdict:
+def verdict_block(checked: Checked, glossary: Glossary, proofs: bool) -> Verdict:
     claim, finding = checked.claim, checked.finding
     body: list[Block] = [Paragraph(say("Claim: {}.", statement(claim.written or claim)))]
     lines = [

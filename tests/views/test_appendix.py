@@ -1,13 +1,16 @@
+import json
 import os
 import re
 import shutil
 import subprocess
 
 import pytest
-from helpers import SIR, expr, text
+from helpers import HOST_VECTOR, SIR, expr, study, text
 
 import symepi
 from symepi import examples
+from symepi.algebra.rational import is_zero
+from symepi.analysis.arrows import compartments
 from symepi.views import tex
 
 needs_tex = pytest.mark.skipif(
@@ -39,6 +42,110 @@ def test_users_text_stays_text(tmp_path):
     symepi.loads(source).report(tmp_path / "a.pdf")
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     assert r"\input" not in symepi.loads(source).analyze().latex()
+
+
+def test_users_text_stays_text_in_html(tmp_path):
+    nasty = "<script>alert(1)</script> & {{ 7*7 }}"
+    rest = f"title: '{nasty}'\nmeanings: {{mu: '{nasty}'}}\nclaims: [{{id: '{nasty}', at: '{nasty}', r0: beta}}]"
+    model = symepi.loads(text(SIR, rest))
+    model.report(tmp_path / "a.html")
+    model.verify().save(tmp_path / "b.html")
+    for page in (*(path.read_text(encoding="utf-8") for path in tmp_path.iterdir()), model._repr_html_()):
+        assert "<script" not in page
+        assert "&lt;script&gt;alert(1)&lt;/script&gt; &amp; {{ 7*7 }}" in page
+
+
+@needs_tex
+def test_two_fragments_go_into_a_paper_that_has_its_own_theorems(tmp_path):
+    model = symepi.load("mating")
+    model.report(tmp_path / "one.tex", sections=["r0", "global", "references"], fragment=True, timeout=120)
+    model.report(tmp_path / "my two.tex", sections=["model", "simulation"], fragment=True, timeout=120)
+    one = (tmp_path / "one.tex").read_text(encoding="utf-8")
+    assert re.findall(r"\\section\{(.*)\}", one) == ["The basic reproduction number", "Global stability", "References"]
+    assert "k_{1} &=" in one  # it is defined in a section that was left out
+    assert "LaSalle, J. P." in one
+    preamble = re.findall(r"\\usepackage\S*\}", one)
+    paper = [
+        r"\documentclass{article}",
+        *preamble,
+        r"\newtheorem{theorem}{Satz}\begin{document}",
+        r'\input{one}\input{"my two"}\end{document}',
+    ]
+    (tmp_path / "paper.tex").write_text("\n".join(paper))
+    assert "my-two-flows.pdf" in compile_tex(tmp_path / "paper.tex").replace("\n", "")
+
+
+def test_a_users_template_comes_first(tmp_path):
+    (tmp_path / "appendix.tex.j2").write_text("<% for s in sections %><< s.key >> <% endfor %>")
+    model = symepi.loads(text(SIR))
+    model.report(tmp_path / "a.tex", templates=tmp_path, sections=["r0", "dfe"])
+    assert (tmp_path / "a.tex").read_text() == "dfe r0 "
+    (tmp_path / "appendix.tex.j2").write_text("\n<% if %>")
+    with pytest.raises(symepi.InputError, match=r"appendix\.tex\.j2, line 2"):
+        model.report(tmp_path / "a.tex", templates=tmp_path, sections=["r0"])
+
+
+@needs_tex
+def test_a_referees_report_puts_the_errors_first_and_says_what_survives(tmp_path):
+    claims = """
+    parameters: {Lambda: 1, beta: 1, mu: 1, gamma: 1}
+    claims:
+      - {id: local, stable: dfe, given: R0 < 1}
+      - {id: formula, at: Eq. 4, r0: beta*Lambda/(mu*(mu - gamma))}
+      - {id: number, scenario: default, r0: 1.50}
+    """
+    verdicts = symepi.loads(text(SIR, claims)).verify()
+    said = " ".join(repr(verdicts).split())
+    order = [
+        "Errors",
+        "formula (Eq. 4)",
+        "One small edit",
+        "(local) are proved without it",
+        "the opposite",
+        "What holds",
+    ]
+    assert sorted(order, key=said.index) == order
+    verdicts.save(tmp_path / "report.pdf")
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_arrows_of_the_diagram_add_up_to_the_equations():
+    subject = study(HOST_VECTOR)
+    rates = dict.fromkeys(subject.model.states, 0)
+    for arrow in (arrow for arrow in compartments(subject).arrows if arrow.is_flow):
+        for state, sign in ((arrow.source, -1), (arrow.target, 1)):
+            rates[state] = rates.get(state, 0) + sign * arrow.rate.xreplace(subject.model.shorthand) * (
+                arrow.source or 1
+            )
+    assert all(is_zero(rates[state] - rate) for state, rate in subject.model.reactions.items())
+
+
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+PROBE = """<script>addEventListener("load", () => {
+const box = e => e.getBoundingClientRect(), all = s => [...document.querySelectorAll(s)];
+document.body.textContent = "FOUND " + JSON.stringify({fractions: all("mfrac").length, errors: all("merror").length,
+  flat: all("mfrac").filter(f => box(f.children[0]).bottom > box(f.children[1]).top).length,
+  raw: all("math").filter(m => m.textContent.includes("\\\\")).length, images: all("img").map(i => i.naturalWidth > 0),
+  requests: performance.getEntriesByType("resource").map(r => r.name)}) })</script>"""
+
+
+@pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="Chromium is not installed")
+def test_a_browser_sets_the_mathematics_and_asks_for_nothing(tmp_path):
+    symepi.load("mating").report(tmp_path / "a.html", timeout=120)
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert not re.search(r"https?:|<script|<link|url\(|@import", page)
+    # Without the page's own policy, which would block the probe and hide any request.
+    (tmp_path / "b.html").write_text(re.sub("<meta http-equiv.*", "", page) + PROBE, encoding="utf-8")
+    quiet = (
+        "headless disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync"
+    )
+    flags = [f"--{flag}" for flag in (*quiet.split(), *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0))]
+    command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", (tmp_path / "b.html").as_uri()]
+    dumped = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
+    found = json.loads(re.search(r"FOUND (\{.*\})", dumped)[1])
+    assert found.pop("fractions") > 20
+    assert found == {"errors": 0, "flat": 0, "raw": 0, "images": [True] * 3, "requests": []}
 
 
 def test_formulas_keep_the_authors_symbols():

@@ -1,0 +1,76 @@
+"""The model as boxes and arrows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sympy import Add, Expr, S, Symbol, expand
+
+from symepi.algebra.rational import is_zero, tidy
+from symepi.analysis.study import Study
+from symepi.errors import DerivationError
+
+_MOST_STATES = 24
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """``rate`` is for each member of ``source``. Unless ``is_flow``, the source causes the gain and loses nothing."""
+
+    source: Symbol | None
+    target: Symbol | None
+    rate: Expr | None
+    is_flow: bool = True
+
+
+@dataclass(frozen=True)
+class Compartments:
+    populations: list[list[Symbol]]
+    infected: tuple[Symbol, ...]
+    arrows: list[Arrow]
+
+
+def compartments(study: Study) -> Compartments:
+    model, flows = study.model, study.flows
+    if len(model.states) > _MOST_STATES:
+        raise DerivationError("the model has too many states to draw")
+    try:
+        infected = study.infected
+    except DerivationError:
+        infected = ()
+    populations = flows.populations(infected)
+    home = {state: n for n, group in enumerate(populations) for state in group}
+    moving: dict[tuple[Symbol | None, Symbol | None, bool], list[Expr]] = {}
+    causes: dict[tuple[Symbol, Symbol], None] = {}
+    for term in flows.terms:
+        donor = min(flows.donors(term), key=lambda state: state in infected, default=None) if term.is_gain else None
+        if not term.is_gain:
+            moving.setdefault((term.state, None, True), []).append(-term.expr)
+        elif donor is not None:
+            moving.setdefault((donor, term.state, True), []).append(term.expr)
+            moving.setdefault((donor, None, True), []).append(-term.expr)
+        else:
+            is_shed = term.is_linear and home[term.part] != home[term.state]
+            moving.setdefault((term.part if is_shed else None, term.state, not is_shed), []).append(term.expr)
+        agents = (
+            (s for factor in term.factors for s in flows.states_in(factor))
+            if term.is_gain and not term.is_linear
+            else ()
+        )
+        causes |= {
+            (s, term.state): None for s in sorted(agents, key=str) if s in infected and home[s] != home[term.state]
+        }
+    arrows = [
+        Arrow(source, target, _short(study, Add(*(term / (source or S.One) for term in terms))), is_flow)
+        for (source, target, is_flow), terms in moving.items()
+        if not is_zero(Add(*terms))
+    ]
+    return Compartments(
+        sorted(populations, key=lambda g: model.states.index(g[0])),
+        infected,
+        arrows + [Arrow(*pair, None, False) for pair in causes],
+    )
+
+
+def _short(study: Study, rate: Expr) -> Expr:
+    return study.model.abbreviated(tidy(expand(rate) if rate.is_polynomial() else rate))

@@ -1,0 +1,67 @@
+"""Writing an appendix or a referee's report."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+from symepi.analysis.arrows import compartments
+from symepi.api.runs import Experiment, Means, Question
+from symepi.errors import InputError, Place, SymepiError
+from symepi.views import files
+from symepi.views.appendix import Extras
+from symepi.views.documents import Document
+
+Found = TypeVar("Found")
+
+
+def check(
+    path: str | os.PathLike[str], inputs: Sequence[Path], is_fragment: bool, templates: str | os.PathLike[str] | None
+) -> None:
+    """Before the long work."""
+    files.check_targets([path], inputs, (".tex", ".html") if is_fragment else (".tex", ".pdf", ".html"))
+    if Path(path).suffix.lower() == ".pdf":
+        files.require_pdflatex(Path(path))
+    if templates is not None and not Path(templates).is_dir():
+        raise InputError("there is no such folder of templates", "Check the path.", Place(os.fspath(templates)))
+
+
+def _if_possible(compute: Callable[[], Found]) -> Found | None:
+    """An appendix goes without what the model, or its values, cannot give."""
+    with suppress(SymepiError):
+        return compute()
+    return None
+
+
+def extras(experiment: Experiment, chosen: Sequence[str]) -> Extras:
+    def wanted(section: str, compute: Callable[[], Found]) -> Found | None:
+        return _if_possible(compute) if section in chosen else None
+
+    return Extras(
+        experiment.scenario,
+        wanted("model", lambda: experiment.runner().needed(compartments)),
+        wanted(
+            "sensitivity", lambda: experiment.sensitivity("elasticity", None, 0, 0, Question(["R0"]), Means())._found
+        ),
+        wanted("simulation", lambda: experiment.simulate(None, 401, 1e-3)._solution),
+    )
+
+
+def write(document: Document, path: str | os.PathLike[str], inputs: Sequence[Path], is_fragment: bool = False) -> None:
+    """The figures of a ``.tex`` file go beside it, under its name."""
+    target, suffix = Path(path), Path(path).suffix.lower()
+    if suffix == ".html":
+        files.write_whole(target, document.html(is_fragment).encode())
+        return
+    stem = re.sub("[^A-Za-z0-9]+", "-", target.stem).strip("-") or "appendix"
+    source, figures = document.latex(stem, is_fragment), document.figures(stem)
+    if suffix == ".pdf":
+        files.write_whole(target, files.compiled(source, figures, target))
+        return
+    files.check_targets([target.with_name(name) for name in figures], inputs, (".pdf",))
+    for name, data in (*figures.items(), (target.name, source.encode())):
+        files.write_whole(target.with_name(name), data)

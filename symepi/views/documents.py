@@ -1,0 +1,127 @@
+"""Sections as LaTeX or as one HTML file, through the templates."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateError
+from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup, escape
+
+from symepi.errors import InputError, Place
+from symepi.model.prose import Code, Prose
+from symepi.views import figures, tex
+from symepi.views.blocks import Figure, Section, Table
+
+# Inside the package once it is installed; beside it in a checkout.
+_PACKAGE = Path(__file__).resolve().parents[1]
+_TEMPLATES = next(folder for folder in (_PACKAGE / "templates", _PACKAGE.parent / "templates") if folder.is_dir())
+# Jinja's own marks are common in TeX.
+_MARKS = {"block": ("<%", "%>"), "variable": ("<<", ">>"), "comment": ("<#", "#>")}
+
+
+@cache
+def mathml(latex: str, is_display: bool = False) -> Markup:
+    """Browsers set MathML themselves, so the page needs no script and no network."""
+    from latex2mathml.converter import convert
+
+    marked = convert(latex.replace(r"\allowbreak", "").replace("{}", ""))
+    return Markup(
+        marked.replace(
+            ' xmlns="http://www.w3.org/1998/Math/MathML" display="inline"', ' displaystyle="true"' * is_display
+        )
+    )
+
+
+def _html_prose(sentences: Prose) -> Markup:
+    def words(piece: str) -> str:
+        return f"<code>{escape(piece)}</code>" if isinstance(piece, Code) else str(escape(piece))
+
+    return Markup(sentences.render(words, lambda math: str(mathml(tex.inline(math)))))
+
+
+def _image(figure: Figure) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(figures.rendered(figure.draw, ".svg")).decode()
+
+
+def _columns(table: Table) -> str:
+    """A column of long cells takes a share of the line, and wraps."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(table.header, *table.rows, strict=True)]
+    wide = [width for width in widths if width > 22 and sum(widths) > 70]
+    left = max(0.97 - 0.028 * len(widths) - 0.0125 * (sum(widths) - sum(wide)), 0.3)
+    wrapped = r">{{\raggedright\arraybackslash}}p{{{:.2f}\linewidth}}"
+    return "".join(
+        wrapped.format(left * width**0.5 / sum(w**0.5 for w in wide)) if width in wide else "l" for width in widths
+    )
+
+
+@dataclass(frozen=True)
+class Document:
+    """A template in ``templates`` takes the place of symepi's own of that name."""
+
+    title: str
+    sections: Sequence[Section]
+    warnings: Sequence[Prose] = field(default_factory=list)
+    templates: Path | None = None
+
+    def _rendered(self, name: str, **options: Any) -> str:
+        marks = {
+            f"{kind}_{end}_string": mark
+            for kind, pair in _MARKS.items()
+            for end, mark in zip(("start", "end"), pair, strict=True)
+        }
+        is_html = ".html" in name
+        environment = SandboxedEnvironment(
+            loader=FileSystemLoader([*filter(None, [self.templates]), _TEMPLATES]),
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+            autoescape=is_html,
+            **({} if is_html else marks),
+        )
+        environment.filters |= {
+            "inline": tex.inline,
+            "display": tex.display,
+            "lines": tex.display_lines,
+            "sum_lines": tex.sum_lines,
+        }
+        environment.filters |= {
+            "diffusion": tex.diffusion,
+            "text": tex.text,
+            "prose": _html_prose if is_html else tex.prose,
+        }
+        environment.filters |= {
+            "math": lambda latex: mathml(str(latex), True),
+            "matrix": tex.matrix,
+            "image": _image,
+            "columns": _columns,
+        }
+        try:
+            return environment.get_template(name).render(
+                title=self.title, sections=self.sections, warnings=self.warnings, version=version("symepi"), **options
+            )
+        except TemplateError as error:
+            if not self.templates:
+                raise
+            place = Place(getattr(error, "filename", None) or str(self.templates), getattr(error, "lineno", 0))
+            raise InputError(
+                f"the template cannot be used ({error.message})", "Start from a copy of symepi's own.", place
+            ) from None
+
+    def latex(self, stem: str, is_fragment: bool = False) -> str:
+        """Each figure is the file ``stem-name.pdf``."""
+        return self._rendered("body.tex.j2" if is_fragment else "appendix.tex.j2", stem=stem, is_fragment=is_fragment)
+
+    def figures(self, stem: str) -> dict[str, bytes]:
+        drawn = (block for section in self.sections for block in section.blocks if isinstance(block, Figure))
+        return {f"{stem}-{figure.name}.pdf": figures.rendered(figure.draw, ".pdf") for figure in drawn}
+
+    def html(self, is_fragment: bool = False) -> str:
+        return self._rendered("body.html.j2" if is_fragment else "appendix.html.j2")

@@ -1,0 +1,94 @@
+"""A referee's report: the errors first, each with what is right and what it does to the paper's conclusions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sympy import Expr, Float
+
+from symepi.model.expressions import Relation, length
+from symepi.model.prose import Prose, listed, say
+from symepi.verify.results import Checked, Results
+from symepi.views.blocks import Block, Glossary, Paragraph, Section
+from symepi.views.verdicts import tally, verdict_block
+
+_THEOREMS = ("stable", "unstable", "globally_stable", "bifurcation", "invariant")
+_LONGEST = 120  # names and numbers in a correction that is worth showing
+
+
+def referee_report(results: Results, proofs: bool) -> list[Section]:
+    checked, glossary = results.checked or (), Glossary(results.model.names)
+
+    def blocks(*words: str) -> list[Block]:
+        found: list[Block] = []
+        for one in (c for c in checked if c.finding.verdict in words):
+            block = verdict_block(one, glossary, proofs)
+            if one.finding.verdict == "refuted":
+                more = [Paragraph(text) for text in (_right(one), _consequence(one, checked)) if text]
+                block = replace(block, body=[*block.body, *glossary.explained(*more)])
+            found.append(block)
+        return found
+
+    summary = say("{} claim{}: {}.", len(checked), "s" * (len(checked) != 1), tally(checked))
+    sections = [
+        Section("errors", "Errors", blocks("refuted")),
+        Section("open", "Not settled", blocks("undecided")),
+        Section("sound", "What holds", blocks("proved", "equivalent", "supported")),
+        Section("summary", "In all", [Paragraph(summary)]),
+    ]
+    return [section for section in sections if section.blocks]
+
+
+def _right(checked: Checked) -> Prose:
+    """Where the finding's own lines do not already give it."""
+    finding = checked.finding
+    correction = finding.correction
+    if (
+        finding.differences
+        or finding.theorem
+        or isinstance(correction, Float)
+        or checked.claim.kind in ("holds", "value", "hurwitz")
+    ):
+        return Prose()
+    if isinstance(correction, Mapping) and sum(map(length, correction.values())) < _LONGEST:
+        return say("The right state has {}.", listed(Relation(s, "=", value) for s, value in correction.items()))
+    is_short = isinstance(correction, Expr) and not correction.is_number and length(correction) < _LONGEST
+    return say("The right formula is {}.", correction) if is_short else Prose()
+
+
+def _consequence(checked: Checked, everything: Sequence[Checked]) -> Prose:
+    claim, finding = checked.claim, checked.finding
+    if finding.theorem:
+        return Prose()  # the finding ends with its own verdict on the theorem
+    if claim.kind in _THEOREMS:
+        return say("This is a conclusion, and it does not survive as stated.")
+    if (
+        claim.kind == "r0"
+        and claim.scenario
+        and isinstance(finding.correction, Expr)
+        and claim.expr.is_number
+        and finding.correction.is_number
+    ):
+        is_same = (claim.expr > 1) == (finding.correction > 1)
+        return say(
+            "Whether the disease spreads at these values is "
+            + ("unchanged." if is_same else "the opposite of what it implies.")
+        )
+    slip = (
+        say("One small edit mends it, as it would a slip in printing or copying.")
+        if finding.repairs and not claim.scenario
+        else Prose()
+    )
+    theorems = [c for c in everything if c.claim.kind in _THEOREMS[:4]]
+    failing = [c.claim.id for c in theorems if c.finding.verdict not in ("proved", "equivalent")]
+    if not theorems:
+        return slip + say("No theorem was checked, so what it does to the conclusions is not known.")
+    if failing:
+        return slip + say(
+            "Of the theorems that were checked apart from it, {} not proved.",
+            say("{} {}", listed(failing), "are" if len(failing) > 1 else "is"),
+        )
+    return slip + say(
+        "The conclusions that were checked ({}) are proved without it.", listed(c.claim.id for c in theorems)
+    )

@@ -96,3 +96,65 @@ claims:
     at: ours, not the paper's
     lyapunov: W
     point: dfe
+  - id: ordered-set  # expect refuted (an error: X_f overtakes X_m if k_f > k_m; M_sc, F_sc, ... are read as X_m, X_f, ...)
+    at: Proposition 2.1
+    invariant: [X_m >= X_f, X_f >= 0, X_p >= 0, X_s >= 0, X_i >= 0]
+  - id: snail-total-identity  # expect proved
+    at: Proposition 2.2
+    holds: dot(X_s + X_i) = Lambda - mu_se*(X_s + X_i) - alpha_s*X_i
+  - id: snail-set  # expect proved
+    at: Proposition 2.2
+    invariant: [X_s + X_i <= Lambda/mu_se]
+  - id: worm-total-identity  # expect proved
+    at: Proposition 2.2
+    holds: dot(X_m + X_f + X_p) = (k_m + k_f)*X_i - mu_me*X_m - (mu_fe + rho)*X_f - mu_pe*X_p
+  - id: worm-total-bound  # expect proved
+    at: Proposition 2.2
+    holds: dot(X_m + X_f + X_p) <= (k_m + k_f)*Lambda/mu_se - min(mu_me, mu_fe, mu_pe)*(X_m + X_f + X_p) - rho*X_f
+    given: X_s + X_i <= Lambda/mu_se
+  - id: r0-second-form  # expect proved
+    at: Section 3
+    r0: beta*rho*k_f*X_s0/(mu_pe*(mu_fe + rho)*(mu_se + alpha_s))
+  - id: killing-females  # expect proved
+    at: after Theorem 3.1
+    holds: diff(R0, mu_fe) < 0
+  - id: killing-pairs  # expect proved
+    at: after Theorem 3.1
+    holds: diff(R0, mu_pe) < 0
+  - id: killing-snails  # expect proved
+    at: after Theorem 3.1
+    holds: diff(R0, mu_se) < 0
+  - id: global-dfe  # expect proved
+    at: Theorem 3.1
+    globally_stable: dfe
+    given: R0 <= 1
+  - id: fig1-stable  # expect proved
+    at: Figure 1
+    scenario: fig1
+    stable: dfe
+  - id: fig2-stable  # expect proved
+    at: Figure 2
+    scenario: fig2
+    stable: endemic
+  - id: lyapunov-non-negative  # expect proved
+    at: after Eq. (2)
+    holds: W >= 0
+  - id: derivative-expanded  # expect refuted (a printing slip: a bracket closes before X_f)
+    at: before Eq. (3)
+    holds: dot(W) = (1 - X_s0/X_s)*(Lambda - mu_se*X_s - beta*X_s*X_p) + (beta*X_s*X_p - (mu_se + alpha_s)*X_i) + w_f*(k_f*X_i - (mu_fe + rho))*X_f + w_p*(rho*X_f - mu_pe*X_p)
+  - id: derivative-line-1  # expect proved
+    at: Eq. (3), first line
+    holds: dot(W) = (1 - X_s0/X_s)*(-mu_se*X_s + mu_se*X_s0) + beta*X_s0*X_p - w_p*mu_pe*X_p
+  - id: derivative-line-3  # expect proved
+    at: Eq. (3), third line
+    holds: dot(W) = mu_se*X_s0*(1 - X_s0/X_s)*(1 - X_s/X_s0) + beta*Lambda/mu_se*(1 - 1/R0)*X_p
+  - id: persistence-derivative-line-1  # expect proved
+    at: Appendix B
+    holds: dot(U) = beta*X_s*X_p - w_p*mu_pe*X_p
+  - id: persistence-derivative-line-3  # expect proved
+    at: Appendix B
+    holds: dot(U) = mu_pe*w_p*(beta*X_s*k_f*rho/(mu_pe*(mu_se + alpha_s)*(mu_fe + rho)) - 1)*X_p
+  - id: persistence-sign  # expect refuted (a printing slip: X_s/R0 stands for X_s0/R0)
+    at: Appendix B
+    holds: dot(U) > 0
+    given: [R0 > 1, X_p > 0, X_s/R0 < X_s, X_s <= X_s0]

@@ -22,3 +22,26 @@ claims:
     at: ours, not the paper's
     stable: dfe
     given: beta*rho*k_f*Lambda < mu_se*mu_pe*(mu_fe + rho)*(mu_se + alpha_s)
+  - id: dfe  # expect proved
+    at: Section 3
+    dfe: {X_s: Lambda/mu_se}
+  - id: ordered-set  # expect refuted (an error: X_f' < 0 at X_f = 0; M_sc, F_sc, ... are read as X_m, X_f, ...)
+    at: Proposition 2.1
+    invariant: [X_m >= X_f, X_f >= 0, X_p >= 0, X_s >= 0, X_i >= 0]
+  - id: snail-total-identity  # expect proved
+    at: Proposition 2.2
+    holds: dot(X_s + X_i) = Lambda - mu_se*(X_s + X_i) - alpha_s*X_i
+  - id: worm-total-identity  # expect refuted (the slip in system (1): it needs rho*X_f for rho*X_m)
+    at: Proposition 2.2
+    holds: dot(X_m + X_f + X_p) = (k_m + k_f)*X_i - mu_me*X_m - (mu_fe + rho)*X_f - mu_pe*X_p
+  - id: persistence-derivative  # expect refuted (the slip in system (1))
+    at: Appendix B
+    holds: dot((mu_se + alpha_s)/k_f*X_f + (mu_se + alpha_s)*(mu_fe + rho)/(k_f*rho)*X_p + X_i) = beta*X_s*X_p - (mu_se + alpha_s)*(mu_fe + rho)/(k_f*rho)*mu_pe*X_p
+  - id: global-dfe  # expect refuted (the slip in system (1): rho^2 > mu_me*mu_fe makes it unstable)
+    at: Theorem 3.1
+    globally_stable: dfe
+    given: beta*rho*k_f*Lambda <= mu_se*mu_pe*(mu_fe + rho)*(mu_se + alpha_s)
+  - id: fig1-stable  # expect refuted (the slip in system (1): rho^2 > mu_me*mu_fe here)
+    at: Figure 1
+    scenario: default
+    stable: dfe

@@ -1,0 +1,8 @@
+# The "expect" comments are model-labelled answers; the tests hold symepi to them.
+title: The SEIR model
+source: "Mellah, An analytic study of an epidemiological model as system of non-linear equations, master's thesis, Tébessa 2023, Section 1.2.3, Figure 6."
+equations: |
+  S' = -beta*S*I
+  E' = beta*S*I - alpha*E
+  I' = alpha*E - gamma*I
+  R' = gamma*I

@@ -35,6 +35,10 @@ let: |
   R0m = sqrt(c_m^2*beta_h*beta_m*alpha_m*sigma_m/((mu_h + sigma_m)*(mu_h + delta_b + theta_m)*(alpha_m + mu_m)*(delta_m + mu_m)))
   V_t = c_t*phi_t*alpha_t/(mu_h + delta_a + theta_t)*(sigma_t*N_es/(mu_h + sigma_t) + N_is) + alpha_t*E_t + (alpha_t + mu_t)*I_t
   V_m = c_m*beta_m*alpha_m/(mu_h + delta_b + theta_m)*(sigma_m*N_se/(mu_h + sigma_m) + N_si) + alpha_m*E_m + (alpha_m + mu_m)*I_m
+  u_t = c_t*phi_t*alpha_t/(mu_h + delta_a + theta_t)
+  u_m = c_m*beta_m*alpha_m/(mu_h + delta_b + theta_m)
+  w_t = u_t*sigma_t/(mu_h + sigma_t)
+  w_m = u_m*sigma_m/(mu_h + sigma_m)
 claims:
   - id: dfe  # expect proved
     at: Eq. (35)
@@ -61,3 +65,37 @@ claims:
     at: Theorem 3.6
     globally_stable: dfe
     given: R0 < 1
+  - id: unstable  # expect proved
+    at: Theorem 3.5
+    unstable: dfe
+    given: R0 > 1
+  - id: v3-chain-rule  # expect proved
+    at: Eq. (38)
+    holds: >-
+      dot(V_t + V_m) = w_t*dot(N_es) + u_t*dot(N_is) + alpha_t*dot(E_t) + (alpha_t + mu_t)*dot(I_t) + w_m*dot(N_se)
+      + u_m*dot(N_si) + alpha_m*dot(E_m) + (alpha_m + mu_m)*dot(I_m)
+  - id: v3-derivative  # expect refuted (slips: N_es for N_is and N_se for N_si in two co-infection terms)
+    at: Eq. (39)
+    holds: >-
+      dot(V_t + V_m) = w_t*(c_t*phi_h*N_ss*I_t/N_h - (mu_h + sigma_t)*N_es - rho_m*lambda_m*N_es*I_m/N_h)
+      + u_t*(sigma_t*N_es - (mu_h + delta_a + theta_t)*N_is - rho_m*lambda_m*N_es*I_m/N_h)
+      + alpha_t*(c_t*phi_t*N_is*S_t/N_t - (alpha_t + mu_t)*E_t) + (alpha_t + mu_t)*(alpha_t*E_t - (delta_t
+      + mu_t)*I_t) + w_m*(c_m*beta_h*N_ss*I_m/N_h - (mu_h + sigma_m)*N_se - rho_t*lambda_t*N_se*I_t/N_h)
+      + u_m*(sigma_m*N_se - (mu_h + delta_b + theta_m)*N_si - rho_t*lambda_t*N_se*I_t/N_h)
+      + alpha_m*(c_m*beta_m*N_si*S_m/N_m - (alpha_m + mu_m)*E_m) + (alpha_m + mu_m)*(alpha_m*E_m - (delta_m
+      + mu_m)*I_m)
+  - id: first-bound-strict  # expect refuted (slip: < for <=; both sides are 0 without infection)
+    at: Eq. (40)
+    holds: >-
+      dot(V_t + V_m) < c_t*phi_h*w_t*I_t - (alpha_t + mu_t)*(delta_t + mu_t)*I_t + c_m*beta_h*w_m*I_m - (alpha_m
+      + mu_m)*(delta_m + mu_m)*I_m
+  - id: first-bound  # expect proved
+    at: Eq. (40), with <= for its <
+    holds: >-
+      dot(V_t + V_m) <= c_t*phi_h*w_t*I_t - (alpha_t + mu_t)*(delta_t + mu_t)*I_t + c_m*beta_h*w_m*I_m - (alpha_m
+      + mu_m)*(delta_m + mu_m)*I_m
+  - id: bound-strict  # expect refuted (slip: < for <=; both sides are 0 without infection)
+    at: Eqs. (41) and (42)
+    holds: >-
+      dot(V_t + V_m) < (alpha_t + mu_t)*(delta_t + mu_t)*I_t*(R0t^2 - 1) + (alpha_m + mu_m)*(delta_m
+      + mu_m)*I_m*(R0m^2 - 1)

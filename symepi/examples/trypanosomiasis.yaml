@@ -33,6 +33,7 @@ let: |
   N_0 = Lambda_h/mu_h
   w = c_t*phi_t*alpha_t*sigma_t/(k_1*k_2)
   linear = w*N_es + c_t*phi_t*alpha_t*N_is/k_2 + alpha_t*E_t + k_3*I_t
+  V_1 = w*(N_ss - N_0 - N_0*log(N_ss/N_0)) + linear
 claims:
   - id: r0  # expect proved
     at: Eq. (5)
@@ -91,3 +92,65 @@ claims:
     at: Theorem 3.2
     globally_stable: dfe
     given: R0 < 1
+  - id: dfe  # expect proved
+    at: Eq. (4)
+    dfe: {N_ss: Lambda_h/mu_h, S_t: Lambda_t/mu_t}
+  - id: three-roots  # expect proved
+    at: after Eq. (9)
+    point: dfe
+    wavenumber: k
+    charpoly: (z + mu_h + D_1*k^2)*(z + mu_t + D_9*k^2)*(z + mu_h + omega_t + D_4*k^2)
+  - id: a1-positive  # expect proved
+    at: proof of Theorem 3.1
+    for_all: [k]
+    holds: e_1 > 0
+  - id: a2-positive  # expect proved
+    at: proof of Theorem 3.1
+    for_all: [k]
+    holds: e_2 > 0
+  - id: a3-positive  # expect proved
+    at: proof of Theorem 3.1
+    for_all: [k]
+    holds: e_3 > 0
+  - id: a4-positive  # expect proved
+    at: proof of Theorem 3.1
+    for_all: [k]
+    holds: q_1*q_2*q_3*q_4 - loop > 0
+    given: R0 < 1
+  - id: square-expanded  # expect refuted (slip: the term a_11*a_22*a_33*a_44^3 is missing)
+    at: the expansion of a_3^2 + a_1^2*a_4, proof of Theorem 3.1
+    for_all: [a_11, a_22, a_33, a_44, a_14, a_21, a_32, a_43]
+    holds: >-
+      (-(a_11*a_22*a_33 + a_11*a_22*a_44 + a_11*a_33*a_44 + a_22*a_33*a_44))^2 + (-(a_11 + a_22 + a_33 + a_44))^2 *
+      (a_11*a_22*a_33*a_44 - a_43*a_32*a_21*a_14) = a_11^2*a_22^2*a_33^2 + 4*a_11^2*a_22^2*a_33*a_44
+      + 4*a_11^2*a_22*a_33^2*a_44 + 4*a_11*a_22^2*a_33^2*a_44 + a_11^2*a_22^2*a_44^2 + 4*a_11^2*a_22*a_33*a_44^2
+      + 4*a_11*a_22^2*a_33*a_44^2 + a_11^2*a_33^2*a_44^2 + 4*a_11*a_22*a_33^2*a_44^2 + a_22^2*a_33^2*a_44^2
+      + a_11^3*a_22*a_33*a_44 + a_11*a_22^3*a_33*a_44 + a_11*a_22*a_33^3*a_44 - a_11^2*a_43*a_32*a_21*a_14
+      - 2*a_11*a_22*a_43*a_32*a_21*a_14 - 2*a_11*a_33*a_43*a_32*a_21*a_14 - 2*a_11*a_44*a_43*a_32*a_21*a_14
+      - a_22^2*a_43*a_32*a_21*a_14 - 2*a_22*a_33*a_43*a_32*a_21*a_14 - 2*a_22*a_44*a_43*a_32*a_21*a_14
+      - a_33^2*a_43*a_32*a_21*a_14 - 2*a_33*a_44*a_43*a_32*a_21*a_14 - a_44^2*a_43*a_32*a_21*a_14
+  - id: unstable  # expect proved
+    at: Theorem 3.1
+    unstable: dfe
+    given: R0 > 1
+  - id: v1-chain-rule  # expect proved
+    at: Eq. (13)
+    holds: >-
+      dot(V_1) = w*(1 - N_0/N_ss)*dot(N_ss) + w*dot(N_es) + c_t*phi_t*alpha_t*dot(N_is)/k_2 + alpha_t*dot(E_t)
+      + k_3*dot(I_t)
+  - id: v1-derivative  # expect refuted (error: omega_t*N_rs is dropped, and the proof of Theorem 3.2 rests on that)
+    at: Eq. (14)
+    holds: >-
+      dot(V_1) = w*(1 - N_0/N_ss)*(Lambda_h - c_t*phi_h*N_ss*I_t/N_h - mu_h*N_ss) + w*(c_t*phi_h*N_ss*I_t/N_h
+      - k_1*N_es) + c_t*phi_t*alpha_t/k_2*(sigma_t*N_es - k_2*N_is) + alpha_t*(c_t*phi_t*N_is*S_t/N_t - k_3*E_t)
+      + k_3*(alpha_t*E_t - k_4*I_t)
+  - id: v1-first-bound  # expect refuted (error: the dropped term is positive where N_ss > N_0)
+    at: Eq. (15)
+    holds: dot(V_1) <= -mu_h*w*(N_ss - N_0)^2/N_ss + w*c_t*phi_h*N_0*I_t/N_h - k_3*k_4*I_t
+  - id: v1-second-bound  # expect refuted (error: it also needs N_h >= N_0; the proof fails, the theorem stands)
+    at: Eq. (16)
+    holds: dot(V_1) <= -mu_h*w*(N_ss - N_0)^2/N_ss + k_3*k_4*I_t*(R0^2 - 1)
+  - id: global-at-threshold  # expect proved
+    at: after Eq. (18)
+    globally_stable: dfe
+    given: R0 <= 1

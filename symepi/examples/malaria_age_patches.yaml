@@ -47,6 +47,11 @@ scenarios:
     parameters: {theta_1: 0.01, theta_2: 0.01, theta_3: 0.01, phi_1: 0.004*exp(-a/40), phi_2: 0.00325, phi_3: 0.0025}
 let: |
   n = s_1 + e_1 + i_1 + r_1 + s_2 + e_2 + i_2 + s_3 + e_3 + i_3 + r_3
+  stay(k) = (80 - (1 - exp(-80*k))/k)/k
+  from_humans(x, d) = beta/(beta - gamma - d)*(stay(b + x + gamma + d) - stay(b + x + beta))
+  R0_1 = Lambda_1*phi_1*(Gamma_1*from_humans(-0.00135, mu_1)/theta_1 + theta_1*Gamma_v1*stay(mu_v))
+  R0_2 = Lambda_2*phi_2*(Gamma_2*from_humans(0.00085, mu_2)/theta_2 + theta_2*Gamma_v2*stay(mu_v))
+  R0_3 = Lambda_3*phi_3*(Gamma_3*from_humans(0.00165, mu_3)/theta_3 + theta_3*Gamma_v3*stay(mu_v))
 claims:
   - id: fractions-stay-fractions  # expect proved
     at: ours, not the paper's
@@ -61,3 +66,41 @@ claims:
     at: Figure 2
     scenario: table1
     r0: 0.7
+  - id: newborn-shares  # expect refuted (Table 1's add up to 0.099; an error that changes R0)
+    at: below Eq. (2), with Table 1
+    scenario: table1
+    holds: Lambda_1 + Lambda_2 + Lambda_3 = 1
+  - id: state-space  # expect refuted (an error: b_v > mu_v, so the mosquito fractions pass 1)
+    at: Section 3, the set Omega at the disease-free state
+    scenario: equal_densities
+    holds: dfe(s_v1 + i_v1) <= 1
+  - id: operators-i3  # expect refuted (a slip: A_33 lacks beta*e_3)
+    at: Eq. (3), the row of i_3
+    holds: dot(i_3) = rho_13*i_1 + rho_23*i_2 - (rho_31 + rho_32 + mu_3 + gamma + b)*i_3 + (mu_1*i_1 + mu_2*i_2 + mu_3*i_3)*i_3
+  - id: operators-e1  # expect proved
+    at: Eq. (3), the row of e_1
+    holds: dot(e_1) = -(eps_12 + eps_13 + b + beta)*e_1 + eps_21*e_2 + eps_31*e_3 + Gamma_1*lambda_1*s_1 + (mu_1*i_1 + mu_2*i_2 + mu_3*i_3)*e_1
+  - id: dfe-equation-mosquitoes  # expect proved
+    at: Eq. (5)
+    holds: diff(dfe(s_v1), a) = b_v - mu_v*dfe(s_v1)
+  - id: r0-formula  # expect refuted (an error that changes R0: Lambda_l replaces the disease-free profiles of Eq. (18))
+    at: below Eq. (18), with the net migration rates of Table 1 and its integrals evaluated
+    scenario: equal_densities
+    r0: max(R0_1, R0_2, R0_3)
+  - id: mosquitoes-below-newborn  # expect refuted (an error: s_v1 tends to b_v/mu_v; the proof of Theorem 4.2 rests on it)
+    at: above Eq. (30), at the disease-free state
+    holds: dfe(s_v1) <= Lambda_1
+  - id: limit  # expect refuted (an error: the disease-free profiles vary with age)
+    at: proof of Theorem 4.2
+    dfe: {s_1: Lambda_1, s_2: Lambda_2, s_3: Lambda_3, s_v1: Lambda_1, s_v2: Lambda_2, s_v3: Lambda_3}
+  - id: mosquito-total-dfe  # expect refuted (an error: the total tends to b_v/mu_v with age)
+    at: end of the proof of Theorem 4.2, at the disease-free state
+    holds: dfe(s_v1 + i_v1) = Lambda_1
+  - id: local-few-bites  # expect supported (on a grid)
+    at: Theorem 4.1, where R0 < 1
+    scenario: few_bites
+    stable: dfe
+  - id: unstable-equal-densities  # expect supported (on a grid)
+    at: Theorem 4.1, where R0 > 1
+    scenario: equal_densities
+    unstable: dfe

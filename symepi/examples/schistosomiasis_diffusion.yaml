@@ -73,6 +73,14 @@ scenarios:
   slow_mixing:
     parameters: {beta_1: 2e-8, beta_2: 2e-8, sigma: 0, c_1: 0.9, c_2: 0.9,
                  d_1: 0.001, d_3: 0.001, d_4: 0.001, d_6: 0.001}
+  fig5:  # d_1 is also the paper's d_2, which varies; d_3 is 1, 0.7 or 0.3
+    parameters: {beta_1: 1e-8, beta_2: 1e-8, sigma: 0, c_1: 0.148, c_2: 0.148}
+  fig6:  # c_1 varies
+    parameters: {beta_1: 5e-8, beta_2: 5e-8, c_2: 0.148}
+  fig7:  # c_2 varies
+    parameters: {beta_1: 5e-8, beta_2: 5e-8, c_1: 0.148}
+  fig8:  # sigma varies
+    parameters: {beta_1: 2e-8, beta_2: 4e-8, c_1: 0.148, c_2: 0.148}
 let: |
   H_0 = lambda_h/mu_h
   M_0 = lambda_m/mu_m
@@ -83,6 +91,7 @@ let: |
   xi_4 = ee(mu_k*K*H_s*f(P)*M_s*g(K))
   humans = ee(H_s)*Phi(H_s/ee(H_s)) + ee(H_i)*Phi(H_i/ee(H_i))
   snails = ee(M_s)*Phi(M_s/ee(M_s)) + ee(M_i)*Phi(M_i/ee(M_i))
+  h(y) = (lambda_h - (mu_h + eta + sigma)*y)/mu_h*f(lambda_h*g(alpha_1/mu_k*y)/(mu_p*mu_m^2 + mu_m*g(alpha_1/mu_k*y))) - (mu_h + eta + sigma)*y
 claims:
   - id: dfe  # expect proved
     at: Section 5.1
@@ -154,3 +163,112 @@ claims:
     lyapunov: xi_1*humans + xi_2*snails + xi_4*ee(K)*Phi(K/ee(K)) + xi_3*ee(P)*Phi(P/ee(P))
     point: endemic
     given: R0 > 1
+  - id: humans-total  # expect proved
+    at: proof of Theorem 2.3
+    holds: dot(H_s + H_i) <= lambda_h - mu_h*(H_s + H_i)
+  - id: snails-total  # expect proved
+    at: proof of Theorem 2.3
+    holds: dot(M_s + M_i) <= lambda_m - mu_m*(M_s + M_i)
+  - id: bound-humans  # expect proved
+    at: Corollary 2.4, at the endemic state
+    holds: ee(H_s + H_i) <= lambda_h/mu_h
+  - id: bound-snails  # expect proved
+    at: Corollary 2.4, at the endemic state
+    holds: ee(M_s + M_i) <= lambda_m/mu_m
+  - id: bound-miracidia  # expect proved
+    at: Corollary 2.4, at the endemic state
+    holds: ee(K) <= alpha_1*lambda_h/(mu_k*mu_h)
+  - id: bound-cercariae  # expect refuted (a slip: R stands for P)
+    at: Corollary 2.4, at the endemic state
+    holds: ee(R) <= alpha_2*lambda_m/(mu_p*mu_m)
+  - id: bound-recovered  # expect proved
+    at: Corollary 2.4, at the endemic state
+    holds: ee(R) <= sigma*lambda_h/mu_h^2
+  - id: eigenproblem  # expect refuted (a slip: psi_6 stands for psi_3 in the third row)
+    at: Eq. (3.5), its infection terms
+    order: [H_i, K, M_i, P]
+    F:
+      - [0, 0, 0, H_0*f'(0)]
+      - [0, 0, 0, 0]
+      - [0, 0, 0, M_0*g'(0)]
+      - [0, 0, 0, 0]
+  - id: unstable  # expect proved
+    at: Lemma 3.1
+    unstable: dfe
+    given: R0 > 1
+  - id: comparison-humans  # expect proved
+    at: Eq. (3.6)
+    holds: dot(H_i) <= H_0*f'(0)*P - (mu_h + eta + sigma)*H_i
+    given: H_s <= H_0
+  - id: comparison-snails  # expect proved
+    at: Eq. (3.6)
+    holds: dot(M_i) <= M_0*g'(0)*K - mu_m*M_i
+    given: M_s <= M_0
+  - id: comparison-from-below  # expect supported (true, as f is concave)
+    at: Eq. (4.2)
+    for_all: [epsilon]
+    holds: dot(H_i) >= (H_0 - epsilon)*f'(epsilon)*P - (mu_h + eta + sigma)*H_i
+    given: [epsilon > 0, H_s >= H_0 - epsilon, P <= epsilon]
+  - id: r0-one-root  # expect proved
+    at: Section 5.1
+    r0: sqrt(alpha_1*alpha_2*H_0*f'(0)*M_0*g'(0)/(mu_m*mu_k*mu_p*(mu_h + eta + sigma)))
+  - id: global-dfe  # expect proved
+    at: Theorems 3.2 and 5.1, with constant rates
+    globally_stable: dfe
+    given: R0 < 1
+  - id: endemic-cercariae  # expect proved
+    at: Eq. (5.5)
+    endemic:
+      P: alpha_2/mu_p*ee(M_i)
+  - id: endemic-susceptible-snails  # expect refuted (a slip: lambda_h stands for lambda_m)
+    at: Eq. (5.5)
+    endemic:
+      M_s: (lambda_h - mu_m*ee(M_i))/mu_m
+  - id: endemic-balance  # expect proved
+    at: Eq. (5.5)
+    holds: ee(H_s*f(P) - (mu_h + eta + sigma)*H_i) = 0
+  - id: h-root  # expect refuted (slips: lambda_h stands for alpha_2*lambda_m, and mu_p multiplies only one term)
+    at: proof of Theorem 5.2
+    holds: h(ee(H_i)) = 0
+  - id: h-at-zero  # expect proved
+    at: proof of Theorem 5.2
+    holds: h(0) = 0
+  - id: h-at-the-top  # expect supported (true: both terms are negative)
+    at: proof of Theorem 5.2
+    holds: h(lambda_h/mu_h) < 0
+  - id: h-slope  # expect refuted (a slip: one mu_m too many in the numerator)
+    at: proof of Theorem 5.2
+    holds: lambda_h/mu_h*alpha_1*alpha_2*lambda_m*mu_m/(mu_p*mu_k*mu_m^2)*g'(0)*f'(0) - (mu_h + eta + sigma) = (mu_h + eta + sigma)*(R0^2 - 1)
+  - id: phi-identity-snails  # expect refuted (a slip: the sign it is used for is right)
+    at: proof of Theorem 5.2
+    holds: Phi(g(K)/g(ee(K))) - Phi(K/ee(K)) = (g(K)/g(ee(K)) - K/ee(K))*(1 - g(K)/g(ee(K)))
+  - id: phi-product-sign  # expect refuted (a slip: the product is never negative; the last fraction is upside down)
+    at: proof of Theorem 5.2
+    holds: (f(P)/f(ee(P)) - P/ee(P))*(1 - f(P)/f(ee(P))) <= 0
+  - id: fig1-dfe  # expect proved
+    at: Section 6.1
+    scenario: fig1
+    dfe: {H_s: 5.7143e5, M_s: 5e4}
+  - id: fig1-stable  # expect proved
+    at: Section 6.1
+    scenario: fig1
+    globally_stable: dfe
+  - id: fig2-stable  # expect proved
+    at: Section 6.1
+    scenario: fig2
+    globally_stable: endemic
+  - id: fig3-dfe  # expect supported (on a grid)
+    at: Section 6.2
+    scenario: fig3
+    dfe: {H_s: 5.714e5, M_s: 5e4}
+  - id: fig3-stable  # expect supported (on a grid)
+    at: Section 6.2, its local part
+    scenario: fig3
+    stable: dfe
+  - id: fig4-above-one  # expect supported (on a grid)
+    at: Section 6.2
+    scenario: fig4
+    holds: R0 > 1
+  - id: treatment-lowers-r0  # expect proved
+    at: Figure 8, with constant rates
+    holds: diff(R0, sigma) < 0

@@ -20,7 +20,8 @@ def main():
     print("| example | claim | verdict | seconds | ratio to import |\n| --- | --- | --- | --- | --- |")
     times, stopped = [], 0
     for name in examples.paths():
-        for claim in symepi.load(name).verify().as_dict()["claims"]:
+        model = symepi.load(name)
+        for claim in model.verify().as_dict()["claims"] if model._model.claims else ():
             times.append(claim["seconds"])
             stopped += "was stopped" in claim["explanation"]
             print(

@@ -40,14 +40,6 @@ def test_the_readme_shows_real_output():
             assert " ".join(part.split()) in printed
 
 
-def test_the_stored_report_has_the_current_verdicts():
-    def verdicts(source):
-        return re.findall(r"\\subsubsection.*", source)
-
-    stored = (ROOT / "reports" / "mating.tex").read_text(encoding="utf-8")
-    assert verdicts(stored) == verdicts(symepi.load("mating").analyze(timeout=120).latex()) != []
-
-
 @pytest.mark.parametrize("page", ["docs/numerics.md", "docs/space-and-age.md", "docs/input.md"])
 def test_the_commands_and_the_python_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -14,7 +14,9 @@ from symepi.algebra.decide import prove
 from symepi.analysis.study import Study
 from symepi.model.expressions import Relation
 from symepi.readers.modelfile import read_model_file
+from symepi.views import tex
 
+REPORTS = Path(__file__).parents[1] / "reports"
 FILES = [*examples.paths().values(), *sorted((Path(__file__).parent / "cases").glob("*.yaml"))]
 
 
@@ -99,6 +101,18 @@ def test_verdict(path, claim, wanted, repair):
 @pytest.mark.parametrize("path", examples.paths().values(), ids=examples.paths())
 def test_every_claim_of_an_example_says_whose_it_is(path):
     assert all(claim.at or claim.scenario for claim in read_model_file(path, "").claims)
+
+
+@pytest.mark.parametrize("stored", sorted(REPORTS.glob("*/*.tex")), ids=lambda path: path.stem)
+def test_a_stored_audit_has_the_current_verdicts(stored):
+    headings = re.findall(r"\\subsubsection\*\{([^ :]*).*: (\w+)\}", stored.read_text(encoding="utf-8"))
+    current = verdicts(examples.paths()[stored.stem])
+    assert dict(headings) == {tex.text(name): verdict.verdict for name, verdict in current.items()}
+
+
+def test_every_example_with_claims_has_an_audit():
+    with_claims = {name for name, path in examples.paths().items() if read_model_file(path, "").claims}
+    assert with_claims == {path.stem for path in REPORTS.glob("*/*.tex")}
 
 
 def test_the_api_gives_plain_sympy():

@@ -41,7 +41,7 @@ MOST_MEMBERS = 10_000_000
 MOST_RANKED = 1_000_000  # the members behind sensitivity indices are held in memory
 _METHODS = ("elasticity", "prcc", "sobol")
 _SPREAD = "20%"
-_BLOCK = 16_384  # values that stay in the processor's cache
+_BLOCK = 32_768  # values that stay in the processor's cache
 
 
 @dataclass(frozen=True)

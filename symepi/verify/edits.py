@@ -96,7 +96,7 @@ class Site:
                     plus=value,
                 )
             if free or (node.kind in _SIMPLE and not is_term):
-                for sign, signed in (("+", value), ("-", -value)):
+                for sign, signed in (("+", value), ("-", -value))[: 1 + (name != source)]:  # x - x is no slip
                     yield Edit(
                         spans,
                         f"{source} {sign} {name}" if free else f"({source} {sign} {name})",

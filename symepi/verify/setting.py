@@ -221,6 +221,8 @@ class Setting:
         outcome = settle(goal, domain or self.domain())
         if not isinstance(outcome, Proof):
             self.require_values(goal.sides)
+        if isinstance(outcome, Unknown) and contains(goal.gap, AgeIntegral):  # so a search has tried nothing
+            raise Undecided("No proof was found, and an integral over age has no value at a point to try.")
         return self.completed(outcome) if isinstance(outcome, Witness) else outcome
 
     def require_inhabited(self, defined: Sequence[Expr] = (), within: Sequence[Relation] = ()) -> None:

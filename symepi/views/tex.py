@@ -67,6 +67,8 @@ def text(words: str) -> str:
 def _word(word: str, is_index: bool) -> str:
     if word in GREEK and word not in _WITHOUT_MACRO:
         return "\\" + word
+    if is_index and len(word) > 4 and word[1:] in GREEK:  # as \mu_{m\epsilon} is read
+        return word[0] + _word(word[1:], True)
     plain = len(word) == 1 or word.isdecimal() or (is_index and len(word) < 3)
     return word if plain else rf"\{'mathrm' if is_index else 'mathit'}{{{word}}}"
 

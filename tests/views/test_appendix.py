@@ -150,4 +150,5 @@ def test_a_browser_sets_the_mathematics_and_asks_for_nothing(tmp_path):
 
 def test_formulas_keep_the_authors_symbols():
     assert tex.display(expr("beta_h*S/(mu + k1)")) == r"\frac{\beta_{h}\, S}{k_{1} + \mu}"
+    assert tex.inline(expr("mu_mepsilon")) == r"\mu_{m\epsilon}"
     assert tex.inline(expr("(a/b)^2")) == "a^{2}/b^{2}"

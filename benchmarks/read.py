@@ -12,11 +12,14 @@ SIZES = (90, 900)
 
 
 def files(n, folder):
-    typed = "".join(f"  I_{i}' = nu_{i - 1}*I_{i - 1} - (nu_{i} + mu)*I_{i}/(1 + I_{i})\n" for i in range(1, n + 1))
-    values = "".join(f"  nu_{i}: 0.{i + 1}\n" for i in range(n + 1))
+    """The stages count from 1001, so that every equation is as long as any other."""
+    typed = "".join(
+        f"  I_{i}' = nu_{i - 1}*I_{i - 1} - (nu_{i} + mu)*I_{i}/(1 + I_{i})\n" for i in range(1001, n + 1001)
+    )
+    values = "".join(f"  nu_{i}: 0.{i + 1}\n" for i in range(1000, n + 1001))
     rows = (
         rf"\frac{{dI_{{{i}}}}}{{dt}} &= \nu_{{{i - 1}}} I_{{{i - 1}}} - (\nu_{{{i}}} + \mu) I_{{{i}}}"
-        for i in range(1, n + 1)
+        for i in range(1001, n + 1001)
     )
     paths = {
         kind: Path(folder, f"{n}.{suffix}") for kind, suffix in (("typed", "yaml"), ("LaTeX", "tex"), ("SBML", "xml"))
@@ -40,5 +43,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         small, large = (files(n, folder) for n in SIZES)
         for kind in small:
-            a, b = (timed(afresh, paths[kind], repeats=3)[0] for paths in (small, large))
+            # Ten short readings are timed as one, so that both sides meet the same noise.
+            a = timed(lambda path: [afresh(path) for _ in range(10)], small[kind], repeats=3)[0] / 10
+            b = timed(afresh, large[kind], repeats=3)[0]
             print(f"| {kind} | {a:.3f} | {b:.2f} | {b / a:.1f} |", flush=True)

@@ -132,10 +132,13 @@ def million():
 
 
 def to_disk(members, tolerance):
+    """Short runs are timed together, to the length of the longest, so that both sides meet the same noise."""
     sweep(1, tolerance)
+    count = 50 * MEMBERS // members
     with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = timed(sweep, members, tolerance, workers=1, out=Path(folder, "members.csv"), repeats=2)
-    return seconds, peak_memory()
+        options = {"workers": 1, "out": Path(folder, "members.csv")}
+        seconds, _ = timed(lambda: [sweep(members, tolerance, **options) for _ in range(count)], repeats=2)
+    return seconds / count, peak_memory()
 
 
 def scaling(tolerance):

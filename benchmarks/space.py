@@ -21,7 +21,7 @@ import symepi
 from symepi import examples
 from symepi.algebra.limit import stop_worker
 
-CELLS, UNTIL, ERROR, LIMIT = 400, 5000, 1e-5, 150
+CELLS, UNTIL, ERROR, LIMIT = 400, 5000, 1e-5, 120
 PEERS = {
     "SciPy LSODA": {"solver": "scipy", "method": "LSODA"},
     "SciPy BDF": {"solver": "scipy", "method": "BDF"},

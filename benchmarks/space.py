@@ -8,6 +8,7 @@ gives its error estimate. Every measurement is a new process.
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -21,7 +22,7 @@ import symepi
 from symepi import examples
 from symepi.algebra.limit import stop_worker
 
-CELLS, UNTIL, ERROR, LIMIT = 400, 5000, 1e-5, 120
+CELLS, UNTIL, ERROR, LIMIT = 400, 5000, 1e-5, 75
 PEERS = {
     "SciPy LSODA": {"solver": "scipy", "method": "LSODA"},
     "SciPy BDF": {"solver": "scipy", "method": "BDF"},
@@ -74,7 +75,9 @@ def peer_run(name):
             options = options | {"tolerance": tolerance * 1e3, "dt": 1e-4}
         equation.solve(state, 1e-3, tracker=None, **options)
         began = time.perf_counter()
+        signal.alarm(LIMIT)  # it ends the process, even inside compiled code
         final = equation.solve(state, UNTIL, tracker=None, **options).data
+        signal.alarm(0)
         seconds = time.perf_counter() - began - equation.diagnostics["controller"]["profiler"].get("compilation", 0)
         if (error := error_of(final)) < ERROR:
             break
@@ -92,10 +95,8 @@ def plane(cells):
 
 def apart(*arguments):
     command = [sys.executable, __file__, json.dumps(arguments)]
-    try:
-        return json.loads(subprocess.run(command, capture_output=True, check=True, timeout=LIMIT).stdout)
-    except subprocess.TimeoutExpired:
-        return None
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+    return None if done.returncode == -signal.SIGALRM else json.loads(done.stdout)
 
 
 def main():

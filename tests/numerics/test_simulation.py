@@ -136,7 +136,10 @@ def test_a_deep_trough_is_followed():
     def in_logarithms(_, x, beta):
         return [0.02 - beta * x[0] * np.exp(x[1]) - 0.02 * x[0], beta * x[0] - 73.02]
 
-    model, options = symepi.loads(text(MEASLES, YEARS)), {"rtol": 1e-12, "atol": 1e-12, "method": "DOP853"}
+    model, options = (
+        symepi.loads(text(MEASLES, YEARS)),
+        {"rtol": 1e-12, "atol": 1e-12, "method": "DOP853", "max_step": 0.02},
+    )
     exact = [solve_ivp(in_logarithms, (0, 100), [1, np.log(1e-6)], args=(b,), **options).y[0, -1] for b in (200, 400)]
     run = model.simulate()
     assert run["I"].min() < 1e-80

@@ -147,6 +147,7 @@ def test_a_formula_in_pieces_is_read_whole(text, tmp_path):
         r"where $p+q=1$ and $p \in (0,1)$. Then $R_0 = \frac{\beta(1-q)\Lambda}{\mu\gamma}$.",
         r"We get \[R_0 = \frac{\beta p\Lambda}{\mu\gamma} \quad 2.1\]",
         r"We get $R_0 = \frac{\beta p\Lambda}{\mu}$ $\times$ $\frac1\gamma$.",
+        r"The largest eigenvalue is $R_0 = \frac{\beta p\Lambda}{\mu\gamma}$.",
         r"One might guess $R_0 = \beta$. In fact $R_0 = \frac{\beta p S(0)}{\gamma}$.",
     ],
 )

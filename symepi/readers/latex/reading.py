@@ -236,7 +236,7 @@ class Reading:
                     "=" in statement.relations
                     and names_in(relation.partition("=")[0] or source(statement.sides[0])) & constants
                 ):
-                    self.passed_over.append(statement)
+                    self.passed_over += [statement] * ("\\partial" not in source(statement.items))  # see _boundary
 
     def _relation(self, statement: Statement) -> str:
         """As typed text; empty if it cannot be read."""

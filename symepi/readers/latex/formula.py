@@ -49,7 +49,6 @@ class Parser:
     depth: int = 0
     at: int = 0
     in_bars: bool = False
-    differential: str = ""  # inside an integral, the variable whose d ends it
 
     def __post_init__(self) -> None:
         self.items = [item for item in self.items if item.text not in (GAP, CELL)]
@@ -100,8 +99,7 @@ class Parser:
         return terms
 
     def _is_at_end(self) -> bool:
-        is_differential = self.differential and (self.peek(), self.peek(1)) == ("d", self.differential)
-        return self.peek() in _ENDS or (self.in_bars and self.peek() == "|") or bool(is_differential)
+        return self.peek() in _ENDS or (self.in_bars and self.peek() == "|")
 
     def product(self) -> str:
         typed, last = self.factor(), "*"
@@ -163,12 +161,12 @@ class Parser:
 
     def arguments(self) -> list[str]:
         opening = self.take()
-        outside, self.in_bars, self.differential = (self.in_bars, self.differential), opening.text == "|", ""
+        outside, self.in_bars = self.in_bars, opening.text == "|"
         found = [summed(self.terms())]
         while self.peek() == ",":
             self.take()
             found.append(summed(self.terms()))
-        self.in_bars, self.differential = outside
+        self.in_bars = outside
         if self.peek() != _CLOSING[opening.text]:
             raise InputError(
                 f"this {opening.text} is never closed", f"Add its {_CLOSING[opening.text]}.", opening.place
@@ -369,7 +367,7 @@ class Parser:
         own = [a for a in arguments if a not in context.coordinates]
         is_state = word in context.states
         if arguments and not own:
-            if not is_state and not context.is_defined(word):
+            if not is_state and word not in context.defined:
                 context.varying.setdefault(word, (arguments[0], self.place))
             arguments = []
         elif own and (is_state or context.own is None) and re.fullmatch(r"t [-+] .*", own[0]):

@@ -53,9 +53,6 @@ class Context:
         }
         return {name for name in names if name not in self.states}
 
-    def is_defined(self, name: str) -> bool:
-        return name in self.defined
-
     def is_variable(self, name: str) -> bool:
         """Alone in brackets, it is an argument."""
         return name in self.states or name in self.defined
